@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from premotor.labels import NOT_APPLICABLE
 from premotor.tables import Row, format_cell
@@ -25,6 +25,19 @@ MEASURE_COLUMNS = {
 KEY_COLUMNS = tuple(MEASURE_COLUMNS)[:7]
 
 
+class FaultKind(NamedTuple):
+    """A kind of fault in the data. Each package lists those that it finds in its `faults.py`, for the report."""
+
+    title: str
+    """What the session's page and the report's first screen call it."""
+    meaning: str
+    """What its row of `quality.tsv` counts."""
+    methods: str
+    """For the methods text: how it was found and what was done, as a sentence without its full stop."""
+    overrule: str
+    """How to overrule it, with `backticks` around what is typed."""
+
+
 @dataclass
 class Findings:
     """Rows are about this participant and session, unless they give `participant_id` and `session`."""
@@ -35,6 +48,7 @@ class Findings:
     tables: dict[str, list[Row]] = field(default_factory=dict)
     exclusions: list[Row] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    faults: list[Row] = field(default_factory=list)
 
     def measure(self, measure: str, value: float, unit: str, n_trials: int | None, **columns: Any) -> None:
         """Add a value; `columns` are condition, site, band, window, and any of the analysis's own."""
@@ -56,6 +70,12 @@ class Findings:
         """Tell the reader of the report about something that needs attention."""
         if text not in self.notes:
             self.notes.append(text)
+
+    def fault(self, kind: str, text: str, count: int = 1) -> None:
+        """Tell of a fault that was found without being asked for: in a note, in `quality.tsv` and in the methods."""
+        if (row := self.row(measure=kind, value=count, unit="count", detail=text)) not in self.faults:
+            self.faults.append(row)
+            self.note(text)
 
     def write(self, path: Path) -> None:
         write_json(path, asdict(self))

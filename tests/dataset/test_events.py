@@ -8,7 +8,7 @@ from support.untidy import EVENTS, SECONDS, assert_same, signal
 
 from premotor.config.study import check_study
 from premotor.dataset.embedded import trigger_events
-from premotor.dataset.events import find_breaks
+from premotor.dataset.marks import find_breaks
 from premotor.errors import PremotorError
 
 

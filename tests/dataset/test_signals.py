@@ -16,6 +16,7 @@ from premotor.dataset.positions import find_positions
 from premotor.dataset.sidecars import read_sidecars
 from premotor.dataset.signals import open_signal
 from premotor.errors import PremotorError
+from premotor.findings import Findings
 
 CZ = CHANNELS.index("Cz")
 
@@ -48,7 +49,7 @@ def assert_equals_mne_bids(root):
     recording = find_recordings(root)[0]
     theirs = mne_bids.read_raw_bids(mne_bids.get_bids_path_from_fname(root / recording.signal), verbose="error")
     sidecars = read_sidecars(root, recording)
-    ours = open_signal(root, recording, sidecars, {}, [])
+    ours = open_signal(root, recording, sidecars, {}, Findings())
     assert ours.ch_names == theirs.ch_names
     assert ours.get_channel_types() == theirs.get_channel_types()
     assert (ours.info["bads"], sidecars.line_frequency) == (theirs.info["bads"], theirs.info["line_freq"])

@@ -39,7 +39,7 @@ def apply_cleaning(job: Job) -> None:
     durations, embedded = {}, {}
     sfreq, holds_reference = settings.resample, True
     for planned in job.settings["runs"]:
-        run = read_run(job.bids_root, planned, settings, [])
+        run = read_run(job.bids_root, planned, settings, Findings())
         sfreq = _common_rate(run, sfreq, settings)
         name = run.recording.name
         holds_reference &= run.reference in model.channels and run.reference not in model.bad
@@ -111,7 +111,7 @@ def _short_stretch_notes(recording: str, seconds: float, sfreq: float, settings:
 def _quality(
     job: Job, model: CleaningModel, components: list[dict[str, Any]], seconds: float, notes: list[str]
 ) -> Findings:
-    findings = Findings(job.participant, job.session, notes=list(dict.fromkeys(notes)))
+    findings = Findings(job.participant, job.session, notes=list(dict.fromkeys(notes)), faults=model.faults)
     removed = [component for component in components if component["removed"]]
     counted = {
         "bad_channels": [f"{name} ({reason})" for name, reason in model.bad.items()],

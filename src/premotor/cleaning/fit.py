@@ -21,6 +21,7 @@ from premotor.cleaning.settings import BadChannelLimits, CleaningSettings, Decis
 from premotor.cleaning.spatial import FEWEST_TO_INTERPOLATE, reference_matrix, repair_matrix, true_rank
 from premotor.dataset.positions import Positions, eeg_info, find_positions
 from premotor.errors import PremotorError, listing, unknown
+from premotor.findings import Findings
 from premotor.job import Job
 from premotor.spectral.filters import band_pass, remove_line_noise, resample
 
@@ -47,8 +48,9 @@ class FastCopy:
 def fit_cleaning(job: Job) -> None:
     settings = CleaningSettings.model_validate(job.settings["cleaning"])
     decision = Decision.model_validate(job.settings["decision"])
-    notes: list[str] = []
-    runs = [read_run(job.bids_root, planned, settings, notes) for planned in job.settings["runs"]]
+    found = Findings(job.participant, job.session)
+    notes = found.notes
+    runs = [read_run(job.bids_root, planned, settings, found) for planned in job.settings["runs"]]
     channels = list(dict.fromkeys(name for run in runs for name in run.channels))
     positions, placed_by = find_positions(job.bids_root, runs[0].recording, channels, settings.montage, notes)
     spared = _named(decision.good_channels, channels, "good_channels")
@@ -89,6 +91,7 @@ def fit_cleaning(job: Job) -> None:
         repair=repair_matrix(kept, rebuilt, positions).tolist(),
         rank=len(good) - 1,
         notes=notes,
+        faults=found.faults,
     )
     if settings.ica:
         _add_ica(job, model, copies, sfreq, settings.ica)

@@ -5,6 +5,7 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Self
 
+from premotor.tables import Row
 from premotor.text import read_json
 
 
@@ -26,6 +27,7 @@ class CleaningModel:
     patterns: list[list[float]] = field(default_factory=list)
     scores: list[dict[str, float]] = field(default_factory=list)
     fit_code: str = ""
+    faults: list[Row] = field(default_factory=list)
 
     @property
     def rebuilt(self) -> list[str]:

@@ -12,11 +12,12 @@ from premotor.channels import electrode_named_in
 from premotor.cleaning.settings import ReadingSettings
 from premotor.dataset.amplitude import check_amplitude, scale_of
 from premotor.dataset.embedded import embedded_events, own_events
-from premotor.dataset.events import Span, find_breaks
+from premotor.dataset.marks import Span, find_breaks
 from premotor.dataset.recording import Recording
 from premotor.dataset.sidecars import read_sidecars
 from premotor.dataset.signals import blaming, open_signal, read_channels
 from premotor.errors import PremotorError, listing
+from premotor.findings import Findings
 from premotor.tables import Row
 
 SHORTEST_STRETCH_S = 1.0
@@ -77,12 +78,12 @@ class Run:
         return data
 
 
-def read_run(root: Path, planned: dict[str, Any], settings: ReadingSettings, notes: list[str]) -> Run:
+def read_run(root: Path, planned: dict[str, Any], settings: ReadingSettings, found: Findings) -> Run:
     """`planned` holds the recording's files, and the breaks that its `events.tsv` marks."""
     recording = Recording(**planned["recording"])
     with blaming(recording):
         sidecars = read_sidecars(root, recording)
-        raw = open_signal(root, recording, sidecars, settings.channel_types, notes, preload=False)
+        raw = open_signal(root, recording, sidecars, settings.channel_types, found, preload=False)
         kinds = dict(zip(raw.ch_names, raw.get_channel_types(), strict=True))
         channels = [name for name, kind in kinds.items() if kind == "eeg"]
         if not channels:
@@ -92,7 +93,7 @@ def read_run(root: Path, planned: dict[str, Any], settings: ReadingSettings, not
         eeg, eog = np.split(read_channels(raw, channels + eyes), [len(channels)])
         scale = scale_of(recording, settings.scale)
         eeg *= scale
-        check_amplitude(root, recording, eeg, raw.info["sfreq"], scale, notes)
+        check_amplitude(root, recording, eeg, raw.info["sfreq"], scale, found.notes)
     reference = electrode_named_in(settings.restore_reference or sidecars.reference, channels)
     if settings.restore_reference and reference not in channels:
         reference = reference or settings.restore_reference

@@ -70,6 +70,9 @@ class ReadingSettings(Settings):
     """One of MNE's montages, such as `biosemi128`, in place of `electrodes.tsv` and the 10-05 template."""
     channel_types: dict[str, Literal["eeg", "eog", "emg", "ecg", "stim", "misc"]] = {}
     """Types that overrule `channels.tsv`, such as `{EXG1: eog}`."""
+    rename: dict[str, str | dict[str, str]] = {}
+    """New names for channels, such as `{EXG3: Cz}`. Or those of a participant or recording, as in
+    `{sub-07: {EXG3: Cz}}`. All other keys of the config take the new names."""
     scale: Positive | dict[str, Positive] = 1.0
     """A factor for files with a wrong unit: 1e-6 where microvolts are stored as volts. Or one for each
     participant or recording, as in `{sub-07: 1e-6}`."""

@@ -3,7 +3,7 @@
 from collections import Counter
 
 from premotor.cleaning.cleaned import Stretch
-from premotor.dataset.events import find_breaks
+from premotor.dataset.marks import find_breaks
 from premotor.dataset.overview import Dataset, Described
 from premotor.epochs.locate import RunEvents, locate_trials
 from premotor.epochs.matching import reads_events

@@ -8,11 +8,12 @@ import numpy as np
 from premotor.dataset.recording import Recording
 from premotor.dataset.sidecars import Sidecars
 from premotor.dataset.signals import open_signal, read_channels
+from premotor.findings import Findings
 from premotor.tables import Row
 
 
 def events_inside(root: Path, recording: Recording, sidecars: Sidecars) -> list[Row]:
-    return own_events(open_signal(root, recording, sidecars, {}, [], preload=False))
+    return own_events(open_signal(root, recording, sidecars, {}, Findings(), preload=False))
 
 
 def own_events(raw: mne.io.BaseRaw) -> list[Row]:

@@ -48,6 +48,9 @@ class Sidecars:
     duration: float | None = None
     line_frequency: float | None = None
     reference: str = ""
+    recording_type: str = ""
+    """`continuous`, `discontinuous` or `epoched`."""
+    epoch_length: float | None = None
     channels: list[Channel] = field(default_factory=list)
 
     @cached_property
@@ -89,6 +92,8 @@ def read_sidecars(root: Path, recording: Recording) -> Sidecars:
         duration=number("RecordingDuration"),
         line_frequency=number("PowerLineFrequency"),
         reference=str(merged.get("eegreference", [""])[0]),
+        recording_type=_keyword(str(merged.get("recordingtype", [""])[0])),
+        epoch_length=number("EpochLength"),
         channels=_read_channels(root / recording.channels) if recording.channels else [],
     )
 

@@ -13,6 +13,7 @@ from premotor.dataset.headers import Header, read_header
 from premotor.dataset.recording import Recording
 from premotor.dataset.sidecars import Sidecars, listed_channels
 from premotor.errors import PremotorError, listing
+from premotor.findings import Findings
 
 # A discontinuous file is spread over its true time, and its gaps take memory as its signal does.
 MOST_TIME_PER_SIGNAL = 10
@@ -33,13 +34,13 @@ def open_signal(
     recording: Recording,
     sidecars: Sidecars,
     types: Mapping[str, str],
-    notes: list[str],
+    found: Findings,
     preload: bool = True,
 ) -> mne.io.BaseRaw:
-    """The signal. `types` overrules the sidecars; what is amiss but bearable is added to `notes`."""
+    """The signal. `types` overrules the sidecars; what is amiss but bearable is added to `found`."""
     path = root / recording.signal
     header = read_header(path, [root / companion for companion in recording.companions])
-    raw = _load(path, sidecars, notes, preload)
+    raw = _load(path, sidecars, found, preload)
     if header.record_onsets and round((header.duration or 0) * raw.info["sfreq"]) > raw.n_times:
         raw = _with_gaps(path, raw, header)
     listed = listed_channels(root, recording, sidecars, raw.ch_names)
@@ -55,10 +56,10 @@ def open_signal(
             kinds[name] = types[overruled[name]]
         elif kind == "eeg" and (evident := type_by_name(name)):
             kinds[name] = evident
-            notes.append(f"{name} is typed as EEG, but by its name it is taken as {evident.upper()}.")
+            found.note(f"{name} is typed as EEG, but by its name it is taken as {evident.upper()}.")
     unlisted = [new for old, new in renamed.items() if old not in listed and new not in overruled]
     if sidecars.channels and (unlisted := [name for name in unlisted if kinds[name] == "eeg"]):
-        notes.append(f"channels.tsv does not list {listing(unlisted)}, taken here as EEG.")
+        found.note(f"channels.tsv does not list {listing(unlisted)}, taken here as EEG.")
     raw.info["bads"] = []
     raw.rename_channels(renamed)
     raw.info["bads"] = [renamed[name] for name, channel in listed.items() if channel.marked_bad]
@@ -83,11 +84,11 @@ def _damaged(path: Path, cause: str) -> PremotorError:
 
 
 def header_by_mne(root: Path, recording: Recording) -> Header:
-    raw = _load(root / recording.signal, Sidecars(), [], preload=False)
+    raw = _load(root / recording.signal, Sidecars(), Findings(), preload=False)
     return Header(raw.info["sfreq"], raw.n_times / raw.info["sfreq"], raw.ch_names)
 
 
-def _load(path: Path, sidecars: Sidecars, notes: list[str], preload: bool) -> mne.io.BaseRaw:
+def _load(path: Path, sidecars: Sidecars, found: Findings, preload: bool) -> mne.io.BaseRaw:
     # Annotations that are not UTF-8 would stop MNE's readers of EDF and BDF.
     encodings = [{}, {"encoding": "latin1"}] if path.suffix.lower() in (".edf", ".bdf") else [{}]
     with warnings.catch_warnings(record=True) as caught:
@@ -110,9 +111,9 @@ def _load(path: Path, sidecars: Sidecars, notes: list[str], preload: bool) -> mn
     if "Invalid tag" in said or (shorter and "outside data range" in said and path.suffix == ".vhdr"):
         raise PremotorError(f"{path} is truncated: it ends after {duration:g} s, before its header or markers do.")
     if shorter:
-        notes.append(f"{path.name} may be truncated: it has {duration:g} s, its sidecar {sidecars.duration:g} s.")
+        found.note(f"{path.name} may be truncated: it has {duration:g} s, its sidecar {sidecars.duration:g} s.")
     if sidecars.sfreq and abs(sidecars.sfreq / raw.info["sfreq"] - 1) > 1e-3:
-        notes.append(f"{path.name} is read at {raw.info['sfreq']:g} Hz, though its sidecar says {sidecars.sfreq:g} Hz.")
+        found.note(f"{path.name} is read at {raw.info['sfreq']:g} Hz, though its sidecar says {sidecars.sfreq:g} Hz.")
     return raw
 
 

@@ -1,6 +1,6 @@
 """Which recordings and events a condition selects."""
 
-from premotor.dataset.events import find_breaks
+from premotor.dataset.marks import find_breaks
 from premotor.dataset.recording import same_entity
 from premotor.epochs.settings import Condition, EpochSettings
 from premotor.labels import NOT_APPLICABLE, same_label

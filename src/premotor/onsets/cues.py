@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from premotor.dataset.events import find_breaks
+from premotor.dataset.marks import find_breaks
 from premotor.epochs.matching import selects
 from premotor.errors import PremotorError
 from premotor.labels import NOT_APPLICABLE, to_number

@@ -11,10 +11,12 @@ import numpy as np
 from premotor.arrays import Array
 from premotor.channels import find_channel
 from premotor.dataset.embedded import embedded_events, own_events
-from premotor.dataset.events import find_breaks, read_events, recording_columns
+from premotor.dataset.events import read_events, recording_columns
+from premotor.dataset.marks import find_breaks
 from premotor.dataset.sidecars import read_sidecars
 from premotor.dataset.signals import open_signal
 from premotor.errors import PremotorError
+from premotor.findings import Findings
 from premotor.labels import to_number
 from premotor.onsets.sources import Source
 from premotor.onsets.trace import Trace, spans
@@ -42,7 +44,7 @@ class Opened:
 
     @cached_property
     def raw(self) -> mne.io.BaseRaw:
-        return open_signal(self.root, self.recording, self.sidecars, self.types, [], preload=False)
+        return open_signal(self.root, self.recording, self.sidecars, self.types, Findings(), preload=False)
 
     @cached_property
     def events(self) -> list[Row]:

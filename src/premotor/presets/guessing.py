@@ -3,7 +3,7 @@
 import re
 from contextlib import suppress
 
-from premotor.dataset.events import find_breaks
+from premotor.dataset.marks import find_breaks
 from premotor.dataset.overview import Dataset
 from premotor.errors import PremotorError
 from premotor.labels import NOT_APPLICABLE, natural_key

@@ -16,6 +16,7 @@ from premotor.dataset.sidecars import read_sidecar
 from premotor.dataset.signals import open_signal
 from premotor.epochs.units import wrong_unit
 from premotor.errors import PremotorError
+from premotor.findings import Findings
 from premotor.labels import to_number
 
 # Of each task, so that a large dataset is surveyed in seconds.
@@ -126,7 +127,7 @@ def _scale(dataset: Dataset) -> float:
     for run in dataset.described[:1] + dataset.described[1:][-1:]:
         # A damaged signal is its own job's to report.
         with suppress(PremotorError, OSError, RuntimeError, ValueError):
-            raw = open_signal(dataset.root, run.recording, run.sidecars, {}, [], preload=False)
+            raw = open_signal(dataset.root, run.recording, run.sidecars, {}, Findings(), preload=False)
             sfreq = raw.info["sfreq"]
             eeg = raw.get_data("eeg", stop=min(round(SECONDS_JUDGED * sfreq), raw.n_times), verbose="error")
             factors.add(mending_factor(typical_change(eeg, sfreq)))

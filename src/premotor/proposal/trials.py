@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 from pathlib import Path
 
-from premotor.dataset.events import find_breaks
+from premotor.dataset.marks import find_breaks
 from premotor.dataset.overview import Described
 from premotor.labels import NOT_APPLICABLE, label_key, natural_key, to_number
 from premotor.proposal.draft import unique_name

@@ -3,6 +3,7 @@
 from premotor.findings import MEASURE_COLUMNS, read_findings
 from premotor.job import Job
 from premotor.labels import natural_key
+from premotor.report.faults import FAULTS, summed
 from premotor.tables import Row, write_described
 
 QUALITY_MEASURES = {
@@ -20,7 +21,7 @@ QUALITY_MEASURES = {
 }
 QUALITY_COLUMNS = MEASURE_COLUMNS | {
     "window": "For counts of trials, the set of epochs.",
-    "detail": "What was counted, or why trials were dropped.",
+    "detail": "What was counted or found, or why trials were dropped.",
 }
 EXCLUSION_COLUMNS = {
     "participant_id": MEASURE_COLUMNS["participant_id"],
@@ -32,8 +33,11 @@ EXCLUSION_COLUMNS = {
 
 
 def write_quality(job: Job) -> None:
-    rows = [row for findings in read_findings(job.inputs["findings"]) for row in findings.measures]
-    write_described(job.outputs["table"], _by_person(rows), list(QUALITY_COLUMNS), QUALITY_COLUMNS, QUALITY_MEASURES)
+    everyone = read_findings(job.inputs["findings"])
+    rows = [row for findings in everyone for row in findings.measures]
+    rows += summed(row for findings in everyone for row in findings.faults)
+    meanings = QUALITY_MEASURES | {name: kind.meaning for name, kind in FAULTS.items()}
+    write_described(job.outputs["table"], _by_person(rows), list(QUALITY_COLUMNS), QUALITY_COLUMNS, meanings)
 
 
 def write_exclusions(job: Job) -> None:

@@ -19,6 +19,7 @@ from premotor.findings import read_findings
 from premotor.job import Job
 from premotor.plotting.style import GREY
 from premotor.report.components import describe_components, highest_frequency
+from premotor.report.faults import FAULTS, summed
 from premotor.report.html import render
 from premotor.tables import read_table
 
@@ -36,13 +37,16 @@ def write_page(job: Job) -> None:
     with np.load(job.input("preview")) as file:
         preview = dict(file)
     sfreq = 1 / np.diff(preview["times"]).mean()
+    cleaning, *detectors = read_findings(job.inputs["findings"])
+    faults = summed(row for findings in (cleaning, *detectors) for row in findings.faults)
     page, _ = render(
         "session.html",
         label=job.label,
         home="../" * (job.label.count("_") + 1) + "report.html",
         decisions=job.settings["decisions"],
         model=model,
-        notes=read_findings(job.inputs["findings"])[0].notes,
+        notes=[note for note in cleaning.notes if note not in {row["detail"] for row in cleaning.faults}],
+        faults=[(FAULTS[row["measure"]], row["detail"]) for row in faults],
         signals=_before_and_after(preview, model),
         electrodes=_electrodes(model),
         components=describe_components(model, read_table(job.input("components")).rows, preview["traces"][0], sfreq),

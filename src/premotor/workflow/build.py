@@ -43,10 +43,8 @@ def _plan_flow(plan: Plan) -> tuple[ResultTables, PlannedJob]:
     analyses = plan_analyses(plan, epochs)
     tests = plan_statistics(plan, analyses)
     plan_reliability(plan, analyses)
-    others = {f"onsets.{name}": step for name, step in onsets.items()}
-    others |= {f"statistics.{name}": step for name, step in tests.items()}
     tables = ResultTables(
         {name: steps.table.file("table") for name, steps in analyses.items()},
         {name: step.file("table") for name, step in tests.items()},
     )
-    return tables, plan_quality(plan, cleaning, epochs, analyses, others)
+    return tables, plan_quality(plan, cleaning, epochs, analyses, onsets, tests)

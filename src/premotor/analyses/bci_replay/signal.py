@@ -11,7 +11,7 @@ from premotor.cleaning.cleaned import MICROVOLTS
 from premotor.cleaning.settings import ReadingSettings
 from premotor.dataset.amplitude import scale_of
 from premotor.dataset.embedded import embedded_events
-from premotor.dataset.events import find_breaks
+from premotor.dataset.marks import find_breaks
 from premotor.epochs.settings import Site
 from premotor.errors import PremotorError, listing
 from premotor.onsets.reading import NoSignal, Opened

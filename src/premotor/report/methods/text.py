@@ -14,7 +14,7 @@ from premotor.prose.facts import Facts, Reference
 from premotor.prose.references import MNE
 from premotor.prose.words import counted, joined
 from premotor.report.left_out import is_of_values
-from premotor.report.methods import cleaning, epochs, onsets, robustness, statistics
+from premotor.report.methods import cleaning, epochs, faults, onsets, robustness, statistics
 from premotor.report.methods.dataset import Described
 from premotor.report.results import EXCLUSIONS, Results, whose
 
@@ -51,7 +51,7 @@ def write_methods(results: Results) -> Methods:
     facts = Facts(config.bands, config.sites, config.epochs, config.analyses, rates)
     # Sentences cite as they are drawn, and the software's come last, as they list what the others used.
     parts: dict[str, list[Iterable[str]]] = {
-        "Participants and recordings": [dataset.participants(), dataset.recordings(facts)],
+        "Participants and recordings": [dataset.participants(), dataset.recordings(facts), faults.describe(results)],
         "Cleaning": cleaning.paragraphs(results, dataset, facts),
         "Movement detection": [onsets.describe(results, section, facts) for section in results.sections("onsets")],
         "Epochs": [epochs.describe(results, name, facts) for name in config.epochs],

@@ -4,7 +4,7 @@ from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 from premotor.cleaning.settings import Decision
-from premotor.dataset.events import find_breaks
+from premotor.dataset.marks import find_breaks
 from premotor.dataset.overview import Described
 from premotor.workflow.plan import Plan
 from premotor.workflow.steps import SESSION_FILE, PlannedJob, Step, Unit

@@ -25,16 +25,21 @@ def plan_quality(
     cleaning: CleaningSteps,
     epochs: dict[str, EpochSteps],
     analyses: dict[str, AnalysisSteps],
-    others: dict[str, Step],
+    onsets: dict[str, Step],
+    tests: dict[str, Step],
 ) -> PlannedJob:
     """Returns what the report reads of them."""
     counts = {f"epochs.{name}": steps.epochs.files("findings") for name, steps in epochs.items()}
     measured = {"cleaning": cleaning.apply.files("findings"), **counts}
     sources = measured | {f"analyses.{name}": analyses[name].files("findings") for name in sorted(analyses)}
-    sources |= {name: step.files("findings") for name, step in sorted(others.items()) if "findings" in step.outputs}
-    quality = _from_findings(plan, "quality", "write_quality", measured, {})
+    detected = {f"onsets.{name}": step.files("findings") for name, step in sorted(onsets.items())}
+    sources |= detected
+    sources |= {
+        f"statistics.{n}": step.files("findings") for n, step in sorted(tests.items()) if "findings" in step.outputs
+    }
+    quality = _from_findings(plan, "quality", "write_quality", measured | detected, {})
     exclusions = _from_findings(plan, "exclusions", "write_exclusions", sources, {"planned": _left_out(plan, epochs)})
-    pages = _plan_pages(plan, cleaning)
+    pages = _plan_pages(plan, cleaning, onsets)
 
     sessions = [_session_files(unit, cleaning, epochs, pages) for unit in plan.sessions]
     files = [quality.file("table"), exclusions.file("table")]
@@ -127,10 +132,11 @@ def _left_out(plan: Plan, epochs: dict[str, EpochSteps]) -> list[dict[str, str]]
     return [dict(zip(("participant_id", "session", "step", "reason"), row, strict=True)) for row in rows]
 
 
-def _plan_pages(plan: Plan, cleaning: CleaningSteps) -> Step:
+def _plan_pages(plan: Plan, cleaning: CleaningSteps, onsets: dict[str, Step]) -> Step:
     jobs = {}
     for unit in plan.sessions:
         inputs = {name: [cleaning.apply.file(name, unit)] for name in ("components", "preview", "findings")}
+        inputs["findings"] += [step.file("findings", unit) for step in onsets.values() if unit in step.jobs]
         inputs["model"] = [cleaning.fit.file("model", unit)]
         jobs[unit] = PlannedJob(inputs, {"decisions": Path(plan.study.config.decisions).name})
     outputs = {"page": "{folder}/{label}_cleaning.html"}
