@@ -5,21 +5,16 @@ from pathlib import Path
 import mne
 import pytest
 from support.bids import alternating_events, noise, write_recording
-from support.released import CAP, public_names, write_frozen_dataset
+from support.released import CAP, lost_or_changed, public_names, write_frozen_dataset
 from support.running import run_study
 
 from premotor.config.study import load_study
 from premotor.config.yaml_file import read_yaml
-from premotor.tables import Table, read_table, write_table
-from premotor.verify.tables import Tolerance, differences
+from premotor.tables import write_table
 from premotor.workflow.build import plan_study
 
 FROZEN = Path(__file__).with_name("first")
 TABLES = sorted(path.relative_to(FROZEN).as_posix() for path in FROZEN.rglob("*.tsv"))
-# These may be reworded.
-PROSE = ("reason", "detail", "note")
-# The cleaned signal is stored in single precision, which another processor may round differently.
-TOLERANCE = Tolerance(relative=1e-4, absolute=1e-6)
 
 
 @pytest.fixture(scope="module")
@@ -36,11 +31,7 @@ def test_every_key_flag_measure_and_exported_name_is_still_there():
 
 @pytest.mark.parametrize("name", TABLES)
 def test_the_frozen_study_gives_its_tables(results, name):
-    frozen = read_table(FROZEN / name)
-    assert frozen.rows
-    rows = [{column: cell for column, cell in row.items() if column not in PROSE} for row in frozen.rows]
-    found = differences(Table(frozen.columns, rows), read_table(results / name), TOLERANCE)
-    assert [line for line in found if not line.endswith("only in the rerun")] == []
+    assert lost_or_changed(FROZEN / name, results / name) == []
 
 
 def test_a_sessions_files_open_in_mne(results):

@@ -13,11 +13,16 @@ import premotor
 from premotor.analyses.registry import KINDS, settings_class
 from premotor.cli import COMMANDS, main
 from premotor.config.schema import described_models, name_of
-from premotor.tables import write_table
+from premotor.tables import Table, read_table, write_table
+from premotor.verify.tables import Tolerance, differences
 from support.bids import alternating_events, write_recording
 
 CAP = "Fp1 Fp2 F7 F3 Fz F4 F8 T7 C3 Cz C4 T8 P7 P3 Pz P4 P8 O1 O2".split()
 SFREQ, SECONDS = 200, 60
+# These may be reworded.
+PROSE = ("reason", "detail", "note")
+# The cleaned signal is stored in single precision, which another processor may round differently.
+TOLERANCE = Tolerance(relative=1e-4, absolute=1e-6)
 
 
 def write_frozen_dataset(root, participants=5):
@@ -39,6 +44,15 @@ def write_frozen_dataset(root, participants=5):
         write_recording(root, f"sub-{number:02}_task-step", signal, events, [*CAP, "TA"], SFREQ, **options)
     people = [{"participant_id": f"sub-{n:02}", "group": "ab"[n % 2]} for n in range(1, participants + 1)]
     write_table(root / "participants.tsv", people)
+
+
+def lost_or_changed(frozen_file, file, tolerance=TOLERANCE):
+    """How today's table falls short of the frozen one. It may have more rows and columns."""
+    frozen = read_table(frozen_file)
+    assert frozen.rows
+    rows = [{column: cell for column, cell in row.items() if column not in PROSE} for row in frozen.rows]
+    found = differences(Table(frozen.columns, rows), read_table(file), tolerance)
+    return [line for line in found if not line.endswith("only in the rerun")]
 
 
 def public_names():

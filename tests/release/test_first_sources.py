@@ -1,0 +1,43 @@
+"""The first release's numbers for ICA with decisions, sources, microstates, connectivity, LEiDA and decoding."""
+
+import json
+from pathlib import Path
+
+import pytest
+from support.mixed_sources import write_mixed_dataset
+from support.released import TOLERANCE, lost_or_changed
+from support.running import run_study
+
+from premotor.config.yaml_file import read_yaml
+from premotor.tables import read_table
+from premotor.verify.tables import Tolerance
+
+FROZEN = Path(__file__).with_name("first_sources")
+TABLES = sorted(path.relative_to(FROZEN).as_posix() for path in FROZEN.rglob("*.tsv"))
+# These hold probabilities to four decimals, the last of which may round the other way.
+ROUNDED = ("_components.tsv", "_predictions.tsv")
+
+
+@pytest.fixture(scope="module")
+def results(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("frozen_sources")
+    write_mixed_dataset(folder / "bids")
+    places = {"bids_root": str(folder / "bids"), "decisions": str(FROZEN / "decisions.yaml")}
+    return run_study(read_yaml(FROZEN / "study.yaml") | places, folder / "results")
+
+
+@pytest.mark.parametrize("name", TABLES)
+def test_the_frozen_study_gives_its_tables(results, name):
+    tolerance = Tolerance(TOLERANCE.relative, absolute=1.5e-4) if name.endswith(ROUNDED) else TOLERANCE
+    assert lost_or_changed(FROZEN / name, results / name, tolerance) == []
+
+
+def test_the_same_channels_are_found_bad_and_nothing_is_excluded(results):
+    models = [json.loads(path.read_text()) for path in sorted(results.glob("sub-*/eeg/*_model.json"))]
+    assert [list(model["bad"]) for model in models] == [[], ["T8"], []]
+    assert read_table(results / "tables/exclusions.tsv").rows == []
+
+
+def test_each_ica_keeps_the_code_that_decisions_name_it_by(results):
+    models = [json.loads(path.read_text()) for path in sorted(results.glob("sub-*/eeg/*_model.json"))]
+    assert [model["fit_code"] for model in models] == ["fit-ce02c8", "fit-5bf2f1", "fit-e1d2af"]
