@@ -47,6 +47,7 @@ def band_power(signals: Array, sites: SiteSignals, band: BandFilter, timing: Tim
         return measures.percent_change(later, means[:, :1])
 
     trial_means = timing.means(trials, timing.times)
+    smoothed, electrodes = measures.moving_average(trials, points, timing.smoothing), power[:, : len(channels)]
     results = {
         "erd_percent": change(average),
         "erd_variance_percent": change(variance),
@@ -56,11 +57,15 @@ def band_power(signals: Array, sites: SiteSignals, band: BandFilter, timing: Tim
         "variance": change(variance, points),
         "channels": change(channels, points),
         "maps": change(channels),
+        "each_sites": smoothed,
+        "each_channels": measures.moving_average(electrodes, points, timing.smoothing),
+        "each_maps": timing.means(electrodes, timing.times),
     }
     if timing.rebound:
-        results["rebound"] = change(average, np.flatnonzero(in_window(timing.times, timing.rebound)))
+        samples = np.flatnonzero(in_window(timing.times, timing.rebound))
+        results["rebound"] = change(average, samples)
+        results["each_rebound"] = measures.moving_average(trials, samples, timing.smoothing)
     if mask:
-        smoothed = measures.moving_average(trials, points, timing.smoothing)
         results["sites_mask"] = _significant(smoothed, results["sites"], timing, mask)
     return results
 
@@ -76,6 +81,7 @@ def time_frequency(signals: Array, wavelets: Wavelets, timing: Timing, mask: Mas
         "itc": coherence,
         "window_ersp": measures.decibels(means[:, 1:], means[:, :1]),
         "window_itc": timing.means(coherence, times)[:, 1:],
+        "each_ersp": power,
     }
     if mask:
         results["ersp_mask"] = _significant(power, results["ersp"], timing, mask)

@@ -7,11 +7,13 @@ from typing import Any
 import numpy as np
 
 from premotor.analyses.erd import measures
+from premotor.analyses.erd.deciding import Weighing
 from premotor.analyses.erd.estimators import Masking, Results, Timing, band_power, time_frequency
 from premotor.analyses.erd.rows import ConditionRows
 from premotor.analyses.erd.settings import Erd, Ersp
 from premotor.analyses.erd.signals import SiteSignals
 from premotor.analyses.halves import Halves
+from premotor.analyses.influence import Influence
 from premotor.analyses.trial_errors import resampling_weights
 from premotor.arrays import NamedArray, in_time_order, seeded, write_arrays
 from premotor.epochs.trials import ConditionTrials, Trials
@@ -60,17 +62,6 @@ def _measure_sites(
     times = conditions[0].times
     points = samples_every(settings.step, times, trials.sfreq, (trials.times[0], trials.times[-1]))
     timing = Timing(times, points, settings.reference, list(windows.values()), smoothing, settings.rebound)
-    found = {}
-    for condition in conditions:
-        signals, mask = sites.signals(condition.data), _masking(job, settings, condition, findings)
-        results = _stacked([band_power(signals, sites, band, timing, mask) for band in filters], axis=-2)
-        if wavelets:
-            by_site = [time_frequency(signals[:, own], wavelets, timing, mask) for own in sites.members.values()]
-            results |= _stacked(by_site, axis=0)
-        rows = ConditionRows(findings, condition, list(sites.members), bands, list(windows))
-        rows.add_all(results, settings, frequencies)
-        rows.add_halves(results, Halves(job, findings, condition.name, len(condition), settings.splits))
-        found[condition.name] = {name: results[name].astype(np.float32) for name in ARRAYS if name in results}
     labels: dict[str, list[Any]] = {
         "site": list(sites.members),
         "channel": trials.channels,
@@ -79,6 +70,26 @@ def _measure_sites(
         "frequency": frequencies,
         "time": times[points].tolist(),
     }
+    found, influence = {}, Influence(findings)
+    for condition in conditions:
+        signals, mask = sites.signals(condition.data), _masking(job, settings, condition, findings)
+        weighing = Weighing(influence, condition, timing, labels)
+        by_band = [
+            weighing.band_power(band_power(signals, sites, band, timing, mask), name)
+            for name, band in zip(bands, filters, strict=True)
+        ]
+        results = _stacked(by_band, axis=-2)
+        if wavelets:
+            by_site = [
+                weighing.time_frequency(time_frequency(signals[:, own], wavelets, timing, mask), site, bands)
+                for site, own in sites.members.items()
+            ]
+            results |= _stacked(by_site, axis=0)
+        rows = ConditionRows(findings, condition, list(sites.members), bands, list(windows))
+        rows.add_all(results, settings, frequencies)
+        rows.add_halves(results, Halves(job, findings, condition.name, len(condition), settings.splits))
+        found[condition.name] = {name: results[name].astype(np.float32) for name in ARRAYS if name in results}
+    influence.note()
     return _named(found, labels, _positions(trials, sites))
 
 

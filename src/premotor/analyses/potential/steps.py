@@ -8,6 +8,8 @@ import mne
 import numpy as np
 
 from premotor.analyses.halves import Halves
+from premotor.analyses.influence import Influence
+from premotor.analyses.odd_trials import far, wayward
 from premotor.analyses.per_trial import add_trial_values
 from premotor.analyses.potential import measures
 from premotor.analyses.potential.settings import Potential
@@ -36,7 +38,7 @@ def measure(job: Job) -> None:
     findings = Findings(job.participant, job.session)
     sites = trials.site_weights(settings.sites, job, findings)
     conditions = trials.by_condition()
-    wanted = list(_measures(settings, trials.times))
+    wanted, influence = list(_measures(settings, trials.times)), Influence(findings)
     for condition in conditions:
         halves = Halves(job, findings, condition.name, len(condition), settings.splits)
         for site, weights in sites.items():
@@ -46,6 +48,9 @@ def measure(job: Job) -> None:
             for one in wanted:
                 _take(one, waves, resampled, condition, site, settings.per_trial, findings)
                 halves.add(one.name, one.unit, one.of, waves[:, one.samples], site=site, window=one.window)
+                _weigh(one, waves[:, one.samples], condition, site, influence)
+        _weigh_averages(condition, trials, sites, influence)
+    influence.note()
     if any(row["measure"] == "peak_amplitude" and row["at_edge"] == "true" for row in findings.measures):
         findings.note("A peak lies on the edge of its window, so it may be no true peak (see the column at_edge).")
     findings.write(job.outputs["findings"])
@@ -94,6 +99,24 @@ def _take(
     findings.measure(one.name, float(one.of(average)), one.unit, len(waves), **place, sme=error, at_edge=at_edge)
     if per_trial and (one.linear or one.peak_sign):
         add_trial_values(findings, condition.rows, one.name, one.of(waves), one.unit, **place)
+
+
+def _weigh(one: Measure, waves: Array, condition: ConditionTrials, site: str, influence: Influence) -> None:
+    # Fast noise can hide in a wave an offset that stands out in its mean or its slope.
+    odd = np.maximum(wayward(waves), far(one.of(waves)) if one.linear else 0)
+    place = {"condition": condition.name, "site": site, "window": one.window}
+    influence.weigh_average(condition.rows, odd, one.name, one.unit, one.of, waves, **place)
+
+
+def _weigh_averages(condition: ConditionTrials, trials: Trials, sites: dict[str, Array], influence: Influence) -> None:
+    arrays = {"channel": (trials.channels, condition.data)}
+    if sites:
+        arrays["site"] = list(sites), np.array(list(sites.values())) @ condition.data
+    for axis, (names, waves) in arrays.items():
+        axes = {axis: names, "time": trials.times.tolist()}
+        influence.weigh_array(
+            condition.rows, wayward(waves), f"{axis}s", "µV", float, waves, axes=axes, condition=condition.name
+        )
 
 
 def _write_averages(job: Job, trials: Trials, conditions: list[ConditionTrials], sites: dict[str, Array]) -> None:

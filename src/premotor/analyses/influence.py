@@ -1,0 +1,179 @@
+"""The warning that a single trial decides a measure.
+
+A trial decides a value if it is odd in what the measure reads (see `odd_trials`), and moves the value by more than
+twice the standard error of the other trials. Neither would do alone: an odd trial among hundreds changes nothing, and
+an ordinary one can tip a latency from one peak to another. Measures are taken anew only where a trial is odd.
+"""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from premotor.analyses.odd_trials import MOST_ODD
+from premotor.arrays import Array
+from premotor.errors import listing
+from premotor.findings import Findings
+from premotor.labels import NOT_APPLICABLE
+from premotor.tables import Row
+
+STANDARD_ERRORS = 2
+_HALVES = 32
+_CURE = (
+    "Look at the trial. If it is an artefact, drop it: by `reject` in its set of epochs, or by a row of events.tsv "
+    "that marks it as BAD_."
+)
+
+
+@dataclass(frozen=True)
+class _Decided:
+    measure: str
+    in_table: bool
+    errors: float
+    """How far the trial moves the value, in standard errors."""
+    text: str
+
+
+class Influence:
+    """One job's values that single trials decide. Weigh each measure, and then call `note` once.
+
+    Everywhere, `rows` are the trials' rows of the trial table, `odd` their scores from `odd_trials`, and `place` is
+    any of condition, site, band and window.
+    """
+
+    def __init__(self, findings: Findings, cure: str = _CURE) -> None:
+        self._findings, self._cure = findings, cure
+        self._decided: dict[str, list[_Decided]] = {}
+        self._order: dict[str, int] = {}
+
+    def weigh(
+        self, rows: Sequence[Row], odd: Array, measure: str, unit: str, of: Callable[[Array], Any], **place: Any
+    ) -> None:
+        """Any measure. `of` gives its value from the trials with the given indices."""
+        self._weigh(rows, odd, measure, unit, of, place, in_table=True)
+
+    def weigh_average(
+        self,
+        rows: Sequence[Row],
+        odd: Array,
+        measure: str,
+        unit: str,
+        of: Callable[..., Any],
+        *trials: Array,
+        **place: Any,
+    ) -> None:
+        """A measure that `of` takes from the average of each of `trials`."""
+        self._weigh(rows, odd, measure, unit, _averaging(of, trials), place, in_table=True)
+
+    def weigh_array(
+        self,
+        rows: Sequence[Row],
+        odd: Array,
+        array: str,
+        unit: str,
+        of: Callable[..., Any],
+        *trials: Array,
+        axes: Mapping[str, Sequence[Any]],
+        **place: Any,
+    ) -> None:
+        """An array that `of` takes point by point from such averages. Each odd trial is weighed where it is oddest.
+
+        After the trials, each of `trials` has the `axes`, or can be broadcast to them. `odd` may lack the last ones.
+        """
+        parts = np.broadcast_arrays(*trials)
+        for trial in np.flatnonzero(odd.reshape(len(odd), -1).any(axis=1)):
+            point = np.unravel_index(odd[trial].argmax(), odd.shape[1:])
+            scores, rest = odd[:, *point], parts[0][:, *point]
+            point += np.unravel_index(np.abs(rest[trial] - np.median(rest, axis=0)).argmax(), rest.shape[1:])
+            labels = {axis: axes[axis][index] for axis, index in zip(axes, point, strict=True)}
+            value = _averaging(of, [part[:, *point] for part in parts])
+            self._weigh(rows, scores, f'the array "{array}"', unit, value, place | labels, in_table=False)
+
+    def note(self) -> None:
+        """One note for each trial, with the value that it moves furthest, of the measure that was weighed first."""
+        for trial, decided in self._decided.items():
+            worst = max(decided, key=lambda one: (one.in_table, -self._order[one.measure], one.errors))
+            others = list(dict.fromkeys(one.measure for one in decided if one.text != worst.text))
+            more = f" It also decides values of {listing(others)}." if others else ""
+            self._findings.note(f"{trial} decides {worst.text}{more} {self._cure}")
+
+    def _weigh(
+        self,
+        rows: Sequence[Row],
+        odd: Array,
+        measure: str,
+        unit: str,
+        of: Callable[[Array], Any],
+        place: Mapping[str, Any],
+        in_table: bool,
+    ) -> None:
+        self._order.setdefault(measure, len(self._order))
+        if not odd.any():
+            return
+        scores, everyone = odd.reshape(len(odd), -1).max(axis=1), np.arange(len(rows))
+        suspects = [trial for trial in np.argsort(-scores)[: min(MOST_ODD, len(rows) - 1)] if scores[trial]]
+        with np.errstate(invalid="ignore", divide="ignore"):
+            if not math.isfinite(value := float(of(everyone))):
+                return
+            moved = _errors_moved(of, np.delete(everyone, suspects), suspects)
+            deciding = [trial for trial in suspects if moved[trial] > STANDARD_ERRORS]
+            for trial in deciding:
+                without = float(of(np.delete(everyone, trial)))
+                text = f"{measure}{_where(place)}: {_amount(value, unit)} with it, and {_amount(without, unit)} without"
+                if others := [f"trial {rows[other]['trial']}" for other in deciding if other != trial]:
+                    text += (
+                        f" ({_amount(float(of(np.delete(everyone, deciding))), unit)} without {listing(others)} too)"
+                    )
+                found = _Decided(measure, in_table, moved[trial], f"{text}.")
+                self._decided.setdefault(_named(rows[trial]), []).append(found)
+
+
+def _averaging(of: Callable[..., Any], trials: Sequence[Array]) -> Callable[[Array], Any]:
+    return lambda chosen: of(*(part[chosen].mean(axis=0) for part in trials))
+
+
+def _errors_moved(of: Callable[[Array], Any], ordinary: Array, suspects: list[int]) -> dict[int, float]:
+    """How far each suspect moves the ordinary trials' value, in their standard errors."""
+    value, error = float(of(ordinary)), _standard_error(of, ordinary)
+    moved = {}
+    for trial in suspects:
+        joined = float(of(np.sort(np.append(ordinary, trial))))
+        if math.isfinite(value):
+            moved[trial] = 0.0 if math.isclose(joined, value) else abs(joined - value) / max(error, math.ulp(value))
+        else:
+            moved[trial] = math.inf if math.isfinite(joined) else 0.0
+    return moved
+
+
+def _standard_error(of: Callable[[Array], Any], trials: Array) -> float:
+    """The SD over random halves. Unlike the jackknife it holds for peaks, and unlike the bootstrap repeats no trial."""
+    if len(trials) < 2:
+        return 0.0
+    rng, size = np.random.default_rng(0), (len(trials) + 1) // 2
+    values = np.array([float(of(np.sort(rng.permutation(trials)[:size]))) for _ in range(_HALVES)])
+    values = values[np.isfinite(values)]
+    return float(values.std() * math.sqrt(size / (len(trials) - size))) if len(values) else 0.0
+
+
+def _named(row: Row) -> str:
+    return f"Trial {row['trial']} ({row['recording']}, at {round(float(row['onset']), 3):.10g} s)"
+
+
+def _where(place: Mapping[str, Any]) -> str:
+    units = {"time": " s", "frequency": " Hz"}
+    ordered = dict.fromkeys(["condition", "site", "channel", "band", "window"]) | dict(place)
+    labels = [
+        f"{name} {label:.4g}{units.get(name, '')}" if isinstance(label, float) else f"{name} {label}"
+        for name, label in ordered.items()
+        if label not in (None, NOT_APPLICABLE)
+    ]
+    return f" ({', '.join(labels)})" if labels else ""
+
+
+def _amount(value: float, unit: str) -> str:
+    if not math.isfinite(value):
+        return "no value"
+    number = (f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.3g}").replace("-", "−", 1 if value < 0 else 0)
+    return number + {"%": "%", "ratio": "", "share": "", "count": ""}.get(unit, f" {unit}")
