@@ -3,8 +3,6 @@
 import mne
 import numpy as np
 import pytest
-from pycrostates.cluster import ModKMeans
-from pycrostates.preprocessing import extract_gfp_peaks
 from support.bids import CHANNELS, write_noise_study, write_recording
 from support.head import copy_head, template_head
 from support.running import UNCLEANED, finished_jobs, read_tsv, run_study, values
@@ -13,12 +11,14 @@ from support.sources import CAP, background, cap_gain, position
 from premotor.analyses.clustering import centred, explained_variance, sign_free_kmeans, unit
 from premotor.analyses.microstates.measures import back_fit, dynamics, gfp_peaks
 from premotor.analyses.microstates.naming import name_classes
+from premotor.analyses.pycrostates_import import import_pycrostates
 from premotor.config.study import check_study
 from premotor.errors import PremotorError
 from premotor.plotting.gallery import read_gallery
 from premotor.simulate.anatomy import MICROSTATES
 from premotor.simulate.waves import rhythm, state_sequence
 
+pycrostates = import_pycrostates()
 SFREQ = 125.0
 TIMES = np.arange(60 * SFREQ) / SFREQ
 DURATIONS = np.array([0.07, 0.09, 0.14, 0.11])
@@ -141,9 +141,12 @@ def test_measures_of_a_sequence_that_can_be_counted():
 def test_peaks_maps_labels_and_measures_equal_pycrostates(planted):
     data = centred(planted(0)[0].T)
     raw = mne.io.RawArray(data.T, mne.create_info(CAP, SFREQ, "eeg"), verbose="error")
-    their_peaks, peaks = extract_gfp_peaks(raw, verbose="error"), gfp_peaks(data[None])
+    their_peaks, peaks = (
+        pycrostates.preprocessing.extract_gfp_peaks(raw, verbose="error"),
+        gfp_peaks(data[None]),
+    )
     np.testing.assert_array_equal(peaks, their_peaks.get_data().T)
-    model = ModKMeans(4, n_init=10, random_state=0)
+    model = pycrostates.cluster.ModKMeans(4, n_init=10, random_state=0)
     model.fit(their_peaks, verbose="error")
     maps = unit(model.cluster_centers_)
     assert np.abs(sign_free_kmeans(peaks, 4, 10, np.random.default_rng(0)) @ maps.T).max(axis=0).min() > 0.9999
@@ -176,7 +179,8 @@ def test_smoothing_equals_pycrostates_once_its_maps_have_unit_length(planted, ma
     fields, half_window = centred(data.T)[None], 3
     ours = back_fit(fields, maps, half_window, strength=2 * half_window + 1)[0]
     # Its public `predict` scales the maps to an SD of 1 first, which the paper's formula does not allow.
-    theirs = ModKMeans._smooth_segmentation(fields[0].T, maps, back_fit(fields, maps)[0], 1, 1e-5, half_window)
+    smooth = pycrostates.cluster.ModKMeans._smooth_segmentation
+    theirs = smooth(fields[0].T, maps, back_fit(fields, maps)[0], 1, 1e-5, half_window)
     print(f"The same label as pycrostates' formula at {np.mean(ours == theirs):.2%} of the samples")
     assert np.mean(ours == theirs) > 0.995
 

@@ -232,7 +232,7 @@ def test_brodmann_areas_from_the_talairach_atlas_and_from_a_wrong_image(head, ru
     write_session(tmp_path / "bids", "sub-01", ten_hertz(radial_pattern(head, cap_gain(head), HAND)))
     maps = nibabel.load(areas_image(tmp_path / "indices.nii.gz", left=2, right=1))
     atlas = SimpleNamespace(maps=maps, labels=["Background", "Hippocampus", "Brodmann area 3"])
-    monkeypatch.setattr(talairach, "fetch_atlas_talairach", lambda level: atlas)
+    monkeypatch.setattr(talairach, "fetch_atlas_talairach", lambda level, data_dir: atlas)
     assert set(table(run(head={"brodmann": "talairach"})).query("measure == 'max_x' and band == 'mu'")["brodmann"]) == {
         3
     }

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from premotor.analyses.pycrostates_import import import_pycrostates
 from premotor.arrays import Array
 from premotor.errors import PremotorError
 
@@ -22,9 +23,8 @@ def unit(maps: Array) -> Array:
 def sign_free_kmeans(maps: Array, k: int, restarts: int, rng: np.random.Generator) -> Array:
     """k unit centres of maps × features, by pycrostates. A stronger map weighs more."""
     import mne
-    from pycrostates.cluster import ModKMeans
-    from pycrostates.io import ChData
 
+    pycrostates = import_pycrostates()
     maps = centred(maps)
     if k == len(maps):
         return unit(maps)
@@ -33,9 +33,9 @@ def sign_free_kmeans(maps: Array, k: int, restarts: int, rng: np.random.Generato
     count = len(span) + 1
     turn = span.T @ np.linalg.eigh(np.eye(count) - 1 / count)[1][:, 1:].T
     data = maps @ turn / maps.std()
-    model = ModKMeans(k, n_init=restarts, random_state=int(rng.integers(2**31)))
+    model = pycrostates.cluster.ModKMeans(k, n_init=restarts, random_state=int(rng.integers(2**31)))
     data += _DITHER * centred(rng.normal(size=data.shape))
-    model.fit(ChData(data.T, mne.create_info(count, 1.0, "eeg")), verbose="error")
+    model.fit(pycrostates.io.ChData(data.T, mne.create_info(count, 1.0, "eeg")), verbose="error")
     if not model.fitted or not model.cluster_centers_.any(axis=1).all():
         raise PremotorError(f"The maps do not fall into {k} clusters. Ask for fewer.")
     return unit(model.cluster_centers_ @ turn.T)

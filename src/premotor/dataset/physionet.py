@@ -9,6 +9,7 @@ from pathlib import Path
 import mne
 import mne_bids
 
+from premotor.dataset.downloads import download_folder
 from premotor.dataset.progress import progress
 from premotor.errors import PremotorError, unknown
 
@@ -59,8 +60,9 @@ def convert_physionet(
 def _find(source: Path | None, participant: int, run: int, scratch: Path) -> Path:
     name = f"S{participant:03}R{run:02}.edf"
     if source is None:
+        folder = download_folder("mne_data", mne.get_config("MNE_DATASETS_EEGBCI_PATH"), mne.get_config("MNE_DATA"))
         try:
-            return Path(mne.datasets.eegbci.load_data(participant, [run], update_path=False)[0])
+            return Path(mne.datasets.eegbci.load_data(participant, [run], path=folder, update_path=False)[0])
         except (OSError, ValueError) as error:
             raise PremotorError(
                 f"{name} could not be downloaded ({error}). If you have the files, name their folder with --source."

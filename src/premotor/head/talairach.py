@@ -1,11 +1,13 @@
 """Brodmann areas from the Talairach atlas, which nilearn downloads where the config asks for it."""
 
+import os
 import re
 
 import nibabel
 import numpy as np
 from nilearn.datasets import fetch_atlas_talairach
 
+from premotor.dataset.downloads import download_folder
 from premotor.errors import PremotorError
 from premotor.job import Job
 
@@ -22,8 +24,9 @@ _TO_TALAIRACH = np.array(
 
 def write_areas(job: Job) -> None:
     """An image in MNI space whose values are the areas' numbers."""
+    folder = download_folder("nilearn_data", os.environ.get("NILEARN_DATA"), os.environ.get("NILEARN_SHARED_DATA"))
     try:
-        atlas = fetch_atlas_talairach("ba")
+        atlas = fetch_atlas_talairach("ba", data_dir=folder)
     except OSError as error:
         raise PremotorError(
             f"The Talairach atlas could not be downloaded ({error}). Run this once with a network, "
