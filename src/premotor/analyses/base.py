@@ -46,7 +46,9 @@ class Stage:
 
 # The findings of all stages make the tables; the arrays are what statistics can test.
 RESULTS = {"findings": "findings.json", "arrays": "arrays.npz"}
-PADDED_COLUMN = {"n_padded": "The trials whose padding reached past their run, and was filled by reflection."}
+PADDED_COLUMN = {
+    "n_padded": "The trials whose padding reached past their run or into an artefact, and was filled by reflection."
+}
 
 
 @dataclass(frozen=True)

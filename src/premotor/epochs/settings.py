@@ -88,6 +88,8 @@ class EpochSettings(Settings):
     reject: Annotated[
         Rejection | None, BeforeValidator(_method_alone, json_schema_input_type=Rejection | Method | None)
     ] = None
+    padding: Literal["mended", "recorded"] = "mended"
+    """`mended` bridges an artefact beside a kept trial where filters would carry it in. `recorded` leaves it."""
     skip_first: Annotated[int, Field(ge=0)] = 0
     """How many trials to drop at the start of each run."""
     min_trials: Count = 2

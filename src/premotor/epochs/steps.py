@@ -12,14 +12,15 @@ from premotor.cleaning.cleaned import MICROVOLTS, Cleaned
 from premotor.dataset.events import read_events, recording_columns
 from premotor.dataset.recording import Recording
 from premotor.dataset.signals import blaming
-from premotor.epochs.cut import cut_epochs
+from premotor.epochs.cut import Bridged, cut_epochs
 from premotor.epochs.locate import NO_MOVEMENT, TRIAL_COLUMNS, RunEvents, Trial, locate_trials, sample_range
 from premotor.epochs.matching import reads_events
 from premotor.epochs.movements import with_movements
+from premotor.epochs.padding import joined, marked_artefacts, unseen_artefacts
 from premotor.epochs.rejection import Verdicts, judge_trials
 from premotor.epochs.settings import EpochFilter, EpochSettings
 from premotor.epochs.units import wrong_unit
-from premotor.errors import PremotorError
+from premotor.errors import PremotorError, listing
 from premotor.findings import Findings
 from premotor.job import Job
 from premotor.labels import natural_key
@@ -41,7 +42,9 @@ def make_epochs(job: Job) -> None:
         for trial in trials:
             trial.reason = trial.reason or "its session has too many bad channels"
     samples = _kept_samples(trials)
-    data, times, _ = cut_epochs(cleaned, settings, samples)
+    mending = settings.padding == "mended"
+    bridged = marked_artefacts(cleaned, settings, samples, []) if mending else {}
+    data, times, _ = cut_epochs(cleaned, settings, samples, bridged=bridged)
     if settings.filter and not settings.filter.butterworth:
         _note_short_stretches(runs, settings.filter, cleaned.info["sfreq"], findings)
     verdicts = Verdicts()
@@ -56,12 +59,18 @@ def make_epochs(job: Job) -> None:
         _count_repairs(trials, verdicts, name, findings)
 
     kept = _kept_samples(trials)
+    data, bridged = data[np.isin(samples, kept)], {sample: bridged[sample] for sample in kept if sample in bridged}
+    if mending and settings.reject and kept:
+        bridged = _mend_unseen(data, kept, bridged, cleaned, settings, verdicts)
+    _tell_bridged(trials, bridged, name, cleaned.info["sfreq"], findings)
     overlaps = sum(later - earlier < len(times) for earlier, later in pairwise(kept))
     findings.measure("trials_overlapping", overlaps, "count", len(kept), window=name)
     fif = job.outputs["about"].with_suffix(".fif")
     if kept:
-        _write_epochs(fif, data[np.isin(samples, kept)], times, cleaned.info, trials)
+        _write_epochs(fif, data, times, cleaned.info, trials)
     about = {"settings": settings.plain(), "file": fif.name if kept else None}
+    if bridged:
+        about["bridged"] = {str(sample): spans for sample, spans in bridged.items()}
     if verdicts.repairs:
         verdicts.repairs.write(repairs := fif.with_name(f"{fif.stem.removesuffix('_epo')}_repairs.npz"))
         about["repairs"] = repairs.name
@@ -102,6 +111,35 @@ def _note_short_stretches(runs: list[RunEvents], own: EpochFilter, sfreq: float,
                 f"{stretch.recording} has a stretch shorter than the epochs' {length:.3g} s filter, "
                 "so its slowest waves may be distorted."
             )
+
+
+def _mend_unseen(
+    data: Array, kept: list[int], marked: Bridged, cleaned: Cleaned, settings: EpochSettings, verdicts: Verdicts
+) -> Bridged:
+    """All that is bridged. The kept trials' `data` is cut anew where the set's filter had carried something in."""
+    unseen = unseen_artefacts(cleaned, settings, kept, np.ptp(data, axis=-1), verdicts.repairs)
+    bridged = joined(marked, unseen)
+    if settings.filter and (samples := sorted(unseen)):
+        mended, _, _ = cut_epochs(cleaned, settings, samples, bridged=bridged)
+        if verdicts.repairs:
+            verdicts.repairs.apply(mended, samples)
+        data[np.searchsorted(kept, samples)] = mended
+    return bridged
+
+
+def _tell_bridged(trials: list[Trial], bridged: Bridged, name: str, sfreq: float, findings: Findings) -> None:
+    told = {}
+    for trial in trials:
+        if not trial.reason and trial.onset is not None and (spans := bridged.get(trial.sample or 0)):
+            start, stop = (trial.onset + sample / sfreq for sample in min(spans, key=lambda span: abs(sum(span))))
+            told[trial.sample] = f"trial {trial.number} ({trial.recording}, {start:.1f} to {stop:.1f} s)"
+    if told:
+        findings.fault(
+            "padding_artefacts",
+            f'In "{name}", an artefact lies just outside {listing(told.values())}, and filters would have carried it '
+            "in. It was replaced there by the mirror image of the signal next to it, and no trial was dropped for it.",
+            len(told),
+        )
 
 
 def _kept_samples(trials: list[Trial]) -> list[int]:

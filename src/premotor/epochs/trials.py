@@ -32,7 +32,7 @@ class ConditionTrials:
     rows: list[Row]
     """Each trial's row of the trial table."""
     reflected: Array
-    """Which trials' padding reached past their stretch of signal, and was filled by reflection."""
+    """Which trials' padding reached past their stretch of signal or into an artefact, and was filled by reflection."""
 
     def __len__(self) -> int:
         return len(self.data)
@@ -50,6 +50,7 @@ class Trials:
         self.rows = [row for row in read_table(table).rows if row["kept"] == "true"]
         self._file = epochs.with_name(about["file"]) if about["file"] else None
         self._repairs = epochs.with_name(about["repairs"]) if "repairs" in about else None
+        self._bridged = {int(event): spans for event, spans in about.get("bridged", {}).items()}
 
     @classmethod
     def of(cls, job: Job) -> Self:
@@ -77,7 +78,8 @@ class Trials:
             return []
         samples = sorted({int(row["signal_sample"]) for row in self.rows})
         if pad:
-            data, times, reflected = cut_epochs(self.cleaned, self.settings, samples, math.ceil(pad * self.sfreq))
+            reach = math.ceil(pad * self.sfreq)
+            data, times, reflected = cut_epochs(self.cleaned, self.settings, samples, reach, self._bridged)
             if self._repairs:
                 Repairs.read(self._repairs).apply(data, samples)
         else:
