@@ -97,7 +97,7 @@ class Influence:
             worst = max(decided, key=lambda one: (one.in_table, -self._order[one.measure], one.errors))
             others = list(dict.fromkeys(one.measure for one in decided if one.text != worst.text))
             more = f" It also decides values of {listing(others)}." if others else ""
-            self._findings.note(f"{trial} decides {worst.text}{more} {self._cure}")
+            self._findings.note(f"{trial[0].upper()}{trial[1:]} decides {worst.text}{more} {self._cure}")
 
     def _weigh(
         self,
@@ -122,7 +122,7 @@ class Influence:
             for trial in deciding:
                 without = float(of(np.delete(everyone, trial)))
                 text = f"{measure}{_where(place)}: {_amount(value, unit)} with it, and {_amount(without, unit)} without"
-                if others := [f"trial {rows[other]['trial']}" for other in deciding if other != trial]:
+                if others := [_named(rows[other]) for other in deciding if other != trial]:
                     text += (
                         f" ({_amount(float(of(np.delete(everyone, deciding))), unit)} without {listing(others)} too)"
                     )
@@ -158,7 +158,9 @@ def _standard_error(of: Callable[[Array], Any], trials: Array) -> float:
 
 
 def _named(row: Row) -> str:
-    return f"Trial {row['trial']} ({row['recording']}, at {round(float(row['onset']), 3):.10g} s)"
+    """A cue that is in no set of epochs has no number."""
+    where = f"{row['recording']}, at {round(float(row['onset']), 3):.10g} s"
+    return f"trial {row['trial']} ({where})" if "trial" in row else f"a trial ({where})"
 
 
 def _where(place: Mapping[str, Any]) -> str:

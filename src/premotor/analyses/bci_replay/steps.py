@@ -1,10 +1,14 @@
 """Replaying one session."""
 
+from functools import partial
+
 import numpy as np
 
 from premotor.analyses.bci_replay.detector import mean_amplitude, thresholds
 from premotor.analyses.bci_replay.settings import BciReplay, Calibration
 from premotor.analyses.bci_replay.signal import site_signal
+from premotor.analyses.influence import Influence
+from premotor.analyses.odd_trials import loud
 from premotor.analyses.per_trial import add_trial_values
 from premotor.arrays import TIME_TOLERANCE, Array
 from premotor.cleaning.settings import ReadingSettings
@@ -21,20 +25,23 @@ from premotor.spectral.r_squared import signed_r2
 from premotor.tables import Row
 
 FEWEST_TO_CALIBRATE = 5
+# A replay reads the trials that `reject` drops too.
+_CURE = "Look at the trial. If it is an artefact, mark it as BAD_ in a row of events.tsv."
 
 
 def replay(job: Job) -> None:
     settings = BciReplay.model_validate(job.settings["analysis"])
     findings = Findings(job.participant, job.session)
-    frequency = job.settings["frequency"]
+    frequency, influence = job.settings["frequency"], Influence(findings, _CURE)
     if settings.calibration:
-        frequency = _calibrate(job, settings, settings.calibration, findings)
+        frequency = _calibrate(job, settings, settings.calibration, findings, influence)
     elif frequency is None or not settings.passes(frequency, frequency):
         findings.exclude(f"participants.tsv gives no {settings.frequency_column} whose bin the filter passes")
         frequency = None
     if frequency:
         findings.measure("frequency", frequency, "Hz", None, site=settings.site)
-        _replay_runs(job, settings, frequency, findings)
+        _replay_runs(job, settings, frequency, findings, influence)
+    influence.note()
     findings.write(job.outputs["findings"])
 
 
@@ -58,9 +65,12 @@ def _amplitudes(
     return np.reshape(amplitudes, (2, len(cues), len(centres)))
 
 
-def _calibrate(job: Job, settings: BciReplay, calibration: Calibration, findings: Findings) -> float | None:
+def _calibrate(
+    job: Job, settings: BciReplay, calibration: Calibration, findings: Findings, influence: Influence
+) -> float | None:
     centres = np.arange(calibration.band[0], calibration.band[1] + TIME_TOLERANCE, calibration.spacing)
     parts = [np.empty((2, 0, len(centres)))]
+    rows: list[Row] = []
     for recording in (Recording(**fields) for fields in job.settings["calibrating"]):
         with blaming(recording):
             run = _open(job, recording)
@@ -69,19 +79,24 @@ def _calibrate(job: Job, settings: BciReplay, calibration: Calibration, findings
             ]
             cues = sorted({onset for onset in onsets if onset is not None})
             parts.append(_amplitudes(job, run, cues, centres, settings, findings))
+        rows += [{"recording": recording.name, "onset": str(cue)} for cue in cues]
     amplitudes = np.concatenate(parts, axis=1)
-    task, rest = amplitudes[:, np.isfinite(amplitudes).all(axis=(0, 2))]
+    measured = np.flatnonzero(np.isfinite(amplitudes).all(axis=(0, 2)))
+    task, rest = amplitudes[:, measured]
     if len(task) < FEWEST_TO_CALIBRATE:
         findings.exclude(f"this and earlier sessions have {len(task)} trials to calibrate on, which is too few")
         return None
     r2 = signed_r2(task, rest)
     findings.measure("calibration_r2", float(r2.min()), "r²", len(task), site=settings.site)
+    weigh = partial(influence.weigh, [rows[index] for index in measured], loud(np.hstack([task, rest]) ** 2))
+    weigh("frequency", "Hz", lambda chosen: centres[signed_r2(task[chosen], rest[chosen]).argmin()], site=settings.site)
+    weigh("calibration_r2", "r²", lambda chosen: signed_r2(task[chosen], rest[chosen]).min(), site=settings.site)
     if r2.min() >= 0:
         findings.note("The calibration shows no desynchronisation at any frequency.")
     return float(centres[r2.argmin()])
 
 
-def _replay_runs(job: Job, settings: BciReplay, frequency: float, findings: Findings) -> None:
+def _replay_runs(job: Job, settings: BciReplay, frequency: float, findings: Findings, influence: Influence) -> None:
     rows: list[Row] = []
     parts = [np.empty((3, 0))]
     for recording in (Recording(**fields) for fields in job.settings["replayed"]):
@@ -99,9 +114,20 @@ def _replay_runs(job: Job, settings: BciReplay, frequency: float, findings: Find
         rows += own
     values = np.concatenate(parts, axis=1)
     for condition, indices in grouped_by_condition(rows).items():
-        _report(
-            [rows[index] for index in indices], values[:, indices], findings, condition=condition, site=settings.site
-        )
+        own, place = [rows[index] for index in indices], {"condition": condition, "site": settings.site}
+        _report(own, values[:, indices], findings, **place)
+        _weigh(own, values[:2, indices], influence, **place)
+
+
+def _weigh(rows: list[Row], amplitudes: Array, influence: Influence, **place: str) -> None:
+    """The rates are not weighed, as each trial is one vote in them."""
+    if not (measured := np.flatnonzero(np.isfinite(amplitudes).all(axis=0))).size:
+        return
+    (task, rest), odd = amplitudes[:, measured], loud(amplitudes[:, measured].T ** 2)
+    weigh = partial(influence.weigh_average, [rows[index] for index in measured], **place)
+    weigh(odd, "amplitude_change_percent", "%", lambda during, before: 100 * (during / before - 1), task, rest)
+    weigh(odd[:, 0], "task_amplitude", "µV", float, task)
+    weigh(odd[:, 1], "rest_amplitude", "µV", float, rest)
 
 
 def _report(rows: list[Row], values: Array, findings: Findings, **place: str) -> None:

@@ -65,6 +65,11 @@ class Reader:
         self.design = self._design()
 
     @property
+    def rows(self) -> list[Row]:
+        """The trials, in the design's order."""
+        return [row for one in self._sessions for row in one.rows]
+
+    @property
     def rank(self) -> int:
         """The most dimensions that the signals span. Sessions lack different ones, so together they may span all."""
         ranks = [one.trials.cleaned.about.rank for one in self._sessions]

@@ -13,6 +13,8 @@ from premotor.analyses.decoding.reading import Reader
 from premotor.analyses.decoding.settings import Decoding
 from premotor.analyses.decoding.splits import TooFew
 from premotor.analyses.decoding.tabulating import Scorer, exclude_all
+from premotor.analyses.influence import Influence
+from premotor.analyses.odd_trials import loud
 from premotor.arrays import Array, NamedArray, write_arrays
 from premotor.findings import Findings
 from premotor.job import Job
@@ -28,7 +30,7 @@ def decode(job: Job) -> None:
         reader = Reader(job, settings, findings)
         scorer = Scorer(job, reader, findings)
         for model in (model for model in models if model in COVARIANCE_MODELS):
-            patterns.update(_score_covariances(model, reader, scorer))
+            patterns.update(_score_covariances(model, reader, scorer, findings))
         if on_power := [model for model in models if model in POWER_MODELS]:
             patterns.update(_score_powers(job, on_power, reader, scorer))
     except TooFew as reason:
@@ -37,14 +39,29 @@ def decode(job: Job) -> None:
     write_arrays(job.outputs[settings.patterns_output], job.participant, job.session, patterns)
 
 
-def _score_covariances(model: str, reader: Reader, scorer: Scorer) -> Named:
+def _score_covariances(model: str, reader: Reader, scorer: Scorer, findings: Findings) -> Named:
     settings = reader.settings
     shrink = settings.shrinkage or model == "tangent"
     features = reader.features(_of_crops(reader, partial(covariances, shrink=shrink)))
     patterns = Patterns(features, decibels(np.einsum("tcss->ts", features))[:, None])
     learner = partial(fit_covariance_model, model=model, rank=reader.rank, components=settings.components)
     scorer.score(learner, features, patterns)
+    if model != "tangent":
+        _weigh_class_means(np.einsum("tcss->ts", features) / features.shape[1], model, reader, findings)
     return _named(patterns, reader, ["passband"])
+
+
+def _weigh_class_means(power: Array, model: str, reader: Reader, findings: Findings) -> None:
+    """A score gives each trial one vote, and the other models read logarithms. But CSP averages raw power."""
+    influence, rows = Influence(findings), reader.rows
+    for label, name in enumerate(reader.classes):
+        if not (own := np.flatnonzero(reader.design.label == label)).size:
+            continue
+        odd, measure = loud(power[own]), f"the mean power that {model} is fitted to"
+        for column, site in enumerate(reader.sites):
+            trials = [rows[index] for index in own], odd[:, column]
+            influence.weigh_average(*trials, measure, "µV²", float, power[own, column], condition=name, site=site)
+    influence.note()
 
 
 def _score_powers(job: Job, models: list[str], reader: Reader, scorer: Scorer) -> Named:

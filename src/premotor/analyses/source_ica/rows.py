@@ -12,7 +12,7 @@ class Rows:
     values: Array
     """Rows × bands × voxels, in dB."""
     about: list[dict[str, str]]
-    """Each row's participant, session, condition and window; and for a trial, its recording and onset."""
+    """Each row's participant, session, condition and window; and for a trial, its recording, onset and number."""
     bands: list[str]
     voxels: list[str]
     """Those that every session has."""
@@ -27,7 +27,7 @@ def gather_rows(sessions: list[SessionArray]) -> Rows:
         whose = {"participant_id": session.participant, "session": session.session}
         entries = array.axes.get("trial") or [[name] for name in array.axes["condition"]]
         for entry, maps in zip(entries, array.values, strict=True):
-            place = dict(zip(("condition", "recording", "onset"), entry, strict=False))
+            place = dict(zip(("condition", "recording", "onset", "trial"), entry, strict=False))
             for column, window in enumerate(array.axes["window"]):
                 values.append(maps[:, column])
                 about.append({**whose, **place, "window": window})

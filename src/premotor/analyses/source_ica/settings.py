@@ -67,6 +67,7 @@ class SourceIca(Analysis):
         "criterion": "The cross-validation criterion; lower is better.",
         "chosen": "Whether this k is the one used.",
         "map": "The component or cluster.",
+        "trial": "The trial's number in its session, counting dropped trials too.",
         "recording": "The trial's recording.",
         "onset": "The trial's time in it, in seconds.",
         **ANATOMY_COLUMNS,

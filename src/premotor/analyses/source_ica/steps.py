@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from premotor.analyses.influence import Influence
+from premotor.analyses.odd_trials import far
 from premotor.analyses.source_ica.measures import Components, TooFewRows, cluster_maps, spatial_ica, weighted_by_power
 from premotor.analyses.source_ica.rows import Rows, gather_rows
 from premotor.analyses.source_ica.settings import SourceIca
@@ -96,10 +98,18 @@ def _add_loadings(job: Job, rows: Rows, found: Components, kept: dict[str, int],
             findings.add_row("trials", **about, site=name, measure="loading", value=loading, unit="dB")
     measured = (row for earlier in read_findings(job.inputs["of_findings"]) for row in earlier.measures)
     counts = {tuple(row[key] for key in keys): int(row["n_trials"]) for row in measured}
+    influence = Influence(findings)
     for cell, indices in cells.items():
         place = dict(zip(keys, cell, strict=True))
         for name, column in kept.items():
-            findings.measure("loading", found.loadings[indices, column].mean(), "dB", counts[cell], site=name, **place)
+            each = found.loadings[indices, column]
+            findings.measure("loading", each.mean(), "dB", counts[cell], site=name, **place)
+            # Over participants a row is a session's mean, whose trials the source power has weighed.
+            if "trial" in rows.about[0]:
+                where = {"condition": place["condition"], "window": place["window"], "site": name}
+                own = [rows.about[index] for index in indices]
+                influence.weigh_average(own, far(each), "loading", "dB", float, each, **where)
+    influence.note()
 
 
 def _add_clusters(maps: NamedArray, settings: SourceIca, seed: int, grid: Grid, findings: Findings) -> NamedArray:

@@ -1,10 +1,13 @@
 """One session's source power."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import product
 
 import numpy as np
 
+from premotor.analyses.influence import Influence
+from premotor.analyses.source_power.deciding import Weighing
 from premotor.analyses.source_power.measures import cross_spectra, decibels, erd_percent
 from premotor.analyses.source_power.settings import SourcePower
 from premotor.arrays import Array, NamedArray, in_window, write_arrays
@@ -43,11 +46,14 @@ def measure(job: Job) -> None:
     grid = session_grid(job, inverse)
     windows = settings.named_windows(trials.settings.extent)
     axes = {"band": settings.bands, "window": list(windows)}
-    bands, spans = [job.settings["bands"][name] for name in settings.bands], list(windows.values())
-    powers = [_power(one, inverse.kernel, trials.sfreq, bands, spans, settings) for one in conditions if inverse]
-    regions = _regions(settings, grid, findings) if powers else {}
-    for power in powers:
-        _add_measures(findings, power, grid, regions, axes)
+    bands, powers = [job.settings["bands"][name] for name in settings.bands], []
+    if inverse:
+        regions, influence = _regions(settings, grid, findings), Influence(findings)
+        weighing = Weighing.of(influence, inverse.kernel, _voxels(region_numbers(), grid), regions)
+        powers = [_power(one, inverse.kernel, trials.sfreq, bands, windows, settings, weighing) for one in conditions]
+        for power in powers:
+            _add_measures(findings, power, grid, regions, axes)
+        influence.note()
     findings.write(job.outputs["findings"])
 
     arrays = _mean_arrays(powers, grid, axes) if powers else {}
@@ -64,16 +70,20 @@ def _power(
     kernel: Array,
     sfreq: float,
     bands: list[list[float]],
-    windows: list[tuple[float, float]],
+    windows: dict[str, tuple[float, float]],
     settings: SourcePower,
+    weighing: Weighing,
 ) -> Power:
-    masks = [in_window(condition.times, span) for span in filter(None, [*windows, settings.reference])]
+    masks = [in_window(condition.times, span) for span in filter(None, [*windows.values(), settings.reference])]
     # One length for all, as leakage between frequencies would otherwise differ between window and reference.
     segment = min(round(settings.segment * sfreq), *(int(mask.sum()) for mask in masks))
     mean = []
     each: list[Array] = []
-    for mask in masks:
-        spectra = cross_spectra(condition.data[..., mask], sfreq, bands, segment)
+    by_window = [cross_spectra(condition.data[..., mask], sfreq, bands, segment) for mask in masks]
+    for (row, band), (window, spectra) in product(enumerate(settings.bands), zip(windows, by_window, strict=False)):
+        before = by_window[-1][:, row] if settings.reference else None
+        weighing.weigh(condition.rows, spectra[:, row], before, condition=condition.name, band=band, window=window)
+    for spectra in by_window:
         mean.append([source_power(kernel, matrix) for matrix in spectra.mean(axis=0)])
         if settings.per_trial and len(each) < len(windows):
             each.append(np.array([[source_power(kernel, matrix) for matrix in trial] for trial in spectra], np.float32))
@@ -83,11 +93,16 @@ def _power(
 
 
 def _regions(settings: SourcePower, grid: Grid, findings: Findings) -> dict[str, Array]:
-    names = region_numbers() if settings.regions is None else settings.regions
-    voxels = {name: np.flatnonzero(grid.regions == region_numbers()[name]) for name in names}
+    voxels = _voxels(region_numbers() if settings.regions is None else settings.regions, grid)
     for name in settings.regions or []:
-        if not len(voxels[name]):
+        if name not in voxels:
             findings.exclude("no voxel of the grid lies in this region", site=name)
+    return voxels
+
+
+def _voxels(names: Iterable[str], grid: Grid) -> dict[str, Array]:
+    """Those of each region that has any."""
+    voxels = {name: np.flatnonzero(grid.regions == region_numbers()[name]) for name in names}
     return {name: inside for name, inside in voxels.items() if len(inside)}
 
 
@@ -117,7 +132,8 @@ def _mean_arrays(powers: list[Power], grid: Grid, axes: dict[str, list[str]]) ->
 
 
 def _trial_array(powers: list[Power], grid: Grid, axes: dict[str, list[str]]) -> NamedArray:
-    """Its first axis has one entry for each trial: its condition, recording and onset."""
-    labels = [[row["condition"], row["recording"], row["onset"]] for power in powers for row in power.condition.rows]
+    """Its first axis has one entry for each trial: its condition, recording, onset and number."""
+    names = ("condition", "recording", "onset", "trial")
+    labels = [[row[name] for name in names] for power in powers for row in power.condition.rows]
     values = np.concatenate([power.trials for power in powers if power.trials is not None])
     return grid.array(decibels(values), {"trial": labels, **axes}, "dB")

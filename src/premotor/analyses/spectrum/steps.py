@@ -1,15 +1,17 @@
 """Measuring one session's spectra."""
 
-from dataclasses import dataclass
 from itertools import product
 from typing import Any
 
 import numpy as np
 
+from premotor.analyses.influence import Influence
 from premotor.analyses.per_trial import add_trial_values
-from premotor.analyses.spectrum.measures import asymmetry, peak_frequency, trial_spectra
+from premotor.analyses.spectrum.deciding import Weighing
+from premotor.analyses.spectrum.measures import asymmetry, decibels, peak_frequency, r2_strength, trial_spectra
 from premotor.analyses.spectrum.places import Place, region_places, side_names
 from premotor.analyses.spectrum.settings import R2, Spectrum
+from premotor.analyses.spectrum.spectra import Cell, Spectra
 from premotor.arrays import Array, NamedArray, in_time_order, in_window, write_arrays
 from premotor.epochs.trials import Trials
 from premotor.findings import Findings
@@ -17,20 +19,6 @@ from premotor.job import Job
 from premotor.labels import NOT_APPLICABLE
 from premotor.spectral.r_squared import signed_r2
 from premotor.spectral.welch import band_weights
-from premotor.tables import Row
-
-
-@dataclass(frozen=True)
-class Spectra:
-    signals: list[str]
-    """The electrodes, then the sites that are not electrodes by name."""
-    frequencies: Array
-    cells: dict[tuple[str, str], Array]
-    """Trials × signals × frequencies, by condition and window."""
-    rows: dict[str, list[Row]]
-
-    def of(self, cell: tuple[str, str], signals: list[str]) -> Array:
-        return self.cells[cell][:, [self.signals.index(name) for name in signals]]
 
 
 def measure(job: Job) -> None:
@@ -45,11 +33,13 @@ def measure(job: Job) -> None:
     spectra = _spectra(trials, sites | candidates, job.settings["bands"], settings)
     arrays = {}
     if spectra.cells:
+        weighing = Weighing(Influence(findings), spectra, settings, job.settings["bands"])
         for cell in spectra.cells:
-            _measure_cell(spectra, cell, places, job, settings, findings)
-        arrays = _mean_spectra(spectra, places, trials, job.settings["bands"], settings)
+            _measure_cell(spectra, cell, places, job, settings, findings, weighing)
+        arrays = _mean_spectra(spectra, places, trials, job.settings["bands"], settings, weighing)
         if settings.r2:
-            arrays |= _r2_maps(spectra, list(candidates), trials, settings.r2, settings.method, findings)
+            arrays |= _r2_maps(spectra, list(candidates), trials, settings.r2, settings.method, findings, weighing)
+        weighing.influence.note()
     findings.write(job.outputs["findings"])
     write_arrays(job.outputs["arrays"], job.participant, job.session, arrays)
 
@@ -76,7 +66,13 @@ def _spectra(trials: Trials, sites: dict[str, Array], bands: dict[str, Any], set
 
 
 def _measure_cell(
-    spectra: Spectra, cell: tuple[str, str], places: dict[str, Place], job: Job, settings: Spectrum, findings: Findings
+    spectra: Spectra,
+    cell: Cell,
+    places: dict[str, Place],
+    job: Job,
+    settings: Spectrum,
+    findings: Findings,
+    weighing: Weighing,
 ) -> None:
     bands, count = job.settings["bands"], len(spectra.cells[cell])
     integrals = {name: band_weights(spectra.frequencies, band) for name, band in bands.items()}
@@ -89,6 +85,7 @@ def _measure_cell(
         if not density.any():
             findings.exclude("the signal is flat, as that of a reference is", **where)
             continue
+        weighing.place(cell, name, each)
         if settings.regions:
             where |= {"region": place.region, "hemisphere": place.hemisphere}
         power = powers[name] = {band: density @ weights for band, weights in integrals.items()}
@@ -112,9 +109,10 @@ def _measure_cell(
         if sides and all(side in powers for side in sides):
             value = asymmetry(*(powers[side][band] for side in sides))
             findings.measure(measure, value, "ratio", count, **within, site=region, band=band, region=region)
+            weighing.asymmetry(cell, measure, [places[side] for side in sides], region, band)
 
 
-def _stacked(cells: dict[tuple[str, str], Array], axes: dict[str, list[Any]], unit: str, trials: Trials) -> NamedArray:
+def _stacked(cells: dict[Cell, Array], axes: dict[str, list[Any]], unit: str, trials: Trials) -> NamedArray:
     conditions, windows = (list(dict.fromkeys(names)) for names in zip(*cells, strict=True))
     absent = np.full(tuple(map(len, axes.values())), np.nan)
     values = np.array([[cells.get((condition, window), absent) for window in windows] for condition in conditions])
@@ -125,14 +123,17 @@ def _stacked(cells: dict[tuple[str, str], Array], axes: dict[str, list[Any]], un
 
 
 def _mean_spectra(
-    spectra: Spectra, places: dict[str, Place], trials: Trials, bands: dict[str, Any], settings: Spectrum
+    spectra: Spectra,
+    places: dict[str, Place],
+    trials: Trials,
+    bands: dict[str, Any],
+    settings: Spectrum,
+    weighing: Weighing,
 ) -> dict[str, NamedArray]:
     """In decibels, so that a group's mean is not that of its strongest member."""
-
-    def decibels(power: Array) -> Array:
-        return 10 * np.log10(np.where(power > 0, power, np.nan))
-
     shown = spectra.frequencies >= min([settings.total[0], *(band[0] for band in bands.values())])
+    for cell in spectra.cells:
+        weighing.arrays(cell, places, trials.channels, shown)
     arrays = {}
     if places:
         cells = {
@@ -153,7 +154,7 @@ def _mean_spectra(
 
 
 def _r2_maps(
-    spectra: Spectra, candidates: list[str], trials: Trials, r2: R2, method: str, findings: Findings
+    spectra: Spectra, candidates: list[str], trials: Trials, r2: R2, method: str, findings: Findings, weighing: Weighing
 ) -> dict[str, NamedArray]:
     inside = in_window(spectra.frequencies, r2.band)
     frequencies, maps = spectra.frequencies[inside], {}
@@ -169,9 +170,10 @@ def _r2_maps(
             findings.exclude("there is no r², for want of trials at rest or of frequencies in r2.band", **place)
             continue
         values = signed_r2(task @ bins.T, spectra.cells[rest] @ bins.T)
+        weighing.r2((cell, rest), bins, candidates, r2)
         maps[cell] = values[: len(trials.channels)]
         values = values[[spectra.signals.index(name) for name in candidates]]
-        strength = np.nan_to_num({"negative": -values, "positive": values, "either": np.abs(values)}[r2.pick])
+        strength = r2_strength(values, r2.pick)
         if strength.max(initial=0) <= 0:
             findings.exclude("no r² has the sign that is looked for", **place)
             continue
