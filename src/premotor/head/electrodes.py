@@ -4,7 +4,7 @@ import numpy as np
 
 from premotor.arrays import Array
 from premotor.channels import find_channel, is_numbered_cap
-from premotor.dataset.positions import fit_sphere
+from premotor.dataset.head_shape import fit_sphere
 from premotor.head.geometry import transformed
 from premotor.head.template import TemplateHead
 

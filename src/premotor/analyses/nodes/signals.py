@@ -9,7 +9,7 @@ import numpy as np
 from premotor.analyses.nodes.settings import NodeAnalysis, SurfaceLaplacian
 from premotor.arrays import Array, in_window
 from premotor.channels import channel_key, find_channel
-from premotor.dataset.positions import fit_sphere
+from premotor.dataset.head_shape import fit_sphere
 from premotor.epochs.trials import ConditionTrials, Trials
 from premotor.errors import PremotorError, listing
 from premotor.findings import Findings
