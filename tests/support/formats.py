@@ -70,4 +70,25 @@ def gdf(stem, microvolts, names, sfreq):
     stem.with_suffix(".gdf").write_bytes(header + records.tobytes() + b"\x01" + rate.to_bytes(3, "little") + bytes(4))
 
 
+def eeglab_trials(stem, microvolts, names, sfreq, events, start, fdt=False, nested=False):
+    """Trials × channels × samples from `start` seconds. `events` are (type, latency from 1, urevent)."""
+    count, _, length = microvolts.shape
+    data = microvolts.transpose(1, 2, 0).astype("<f4")
+    if fdt:
+        data.ravel(order="F").tofile(stem.with_suffix(".fdt"))
+    rows = [(label, float(at), float(origin), float((at - 1) // length + 1)) for label, at, origin in events]
+    fields = {
+        "data": f"{stem.name}.fdt" if fdt else data,
+        "chanlocs": np.rec.fromarrays([list(names)], names=["labels"]),
+        "event": np.array(rows, dtype=[(name, object) for name in ("type", "latency", "urevent", "epoch")]),
+        "nbchan": float(len(names)),
+        "trials": float(count),
+        "pnts": float(length),
+        "srate": float(sfreq),
+        "xmin": float(start),
+        "xmax": start + (length - 1) / sfreq,
+    }
+    scipy.io.savemat(stem.with_suffix(".set"), {"EEG": fields} if nested else fields, appendmat=False)
+
+
 BY_EXTENSION = {".vhdr": brainvision, ".edf": edf, ".bdf": bdf, ".set": eeglab_fdt}

@@ -13,8 +13,9 @@ from premotor.config.model import Config
 from premotor.config.salvage import salvage
 from premotor.config.yaml_file import merged, read_yaml
 from premotor.dataset.index import find_recordings
-from premotor.dataset.overview import Dataset, describe_dataset
+from premotor.dataset.overview import Dataset, describe_dataset, with_renames
 from premotor.dataset.recording import Recording
+from premotor.dataset.rename_checks import rename_problems
 from premotor.dataset.selection import excluded_by, is_wanted, selection_problems
 from premotor.errors import PremotorError
 from premotor.settings import Problem
@@ -70,6 +71,7 @@ def examine_study(given: dict[str, Any], source: str) -> tuple[Study | None, lis
     context = Context(
         dataset, config.cleaning, config.sites, config.bands, config.epochs, config.analyses, config.onsets
     )
+    problems += rename_problems(dataset, config.cleaning.rename)
     problems += [problem for problem in study_problems(config, context) if not salvaged.explains(problem)]
     decisions_file = Path(config.decisions).expanduser()
     decisions: dict[str, SessionDecision] = {}
@@ -104,7 +106,8 @@ def _find_dataset(config: Config, problems: list[Problem]) -> tuple[Dataset, lis
     if not kept:
         problems += [] if misnamed else [Problem("select", "leaves no recording. Widen it.")]
         return None
+    rename = config.cleaning.rename
     if simulated:
-        described = [run for run in simulated.described if run.recording.signal in kept]
+        described = [with_renames(run, rename) for run in simulated.described if run.recording.signal in kept]
         return replace(simulated, described=described, excluded=list(excluded.values())), recordings
-    return describe_dataset(root, list(kept.values()), list(excluded.values()), config.events), recordings
+    return describe_dataset(root, list(kept.values()), list(excluded.values()), config.events, rename), recordings

@@ -2,13 +2,18 @@
 
 from pathlib import Path, PureWindowsPath
 
+from premotor.dataset.headers import Header
 from premotor.dataset.recording import Recording
-from premotor.labels import NOT_APPLICABLE
+from premotor.dataset.stored_trials import Mark
+from premotor.labels import NOT_APPLICABLE, to_number
 from premotor.tables import MOST_INPUT_BYTES, Row, column_numbers, read_table
 
 
-def read_events(root: Path, recording: Recording) -> list[Row] | None:
-    """The rows of `events.tsv`, with times in seconds; None where there is no such file."""
+def read_events(root: Path, recording: Recording, header: Header | None = None) -> list[Row] | None:
+    """The rows of `events.tsv`, with times in seconds; None where there is no such file.
+
+    Without `header`, a signal file that may be cut into trials is opened for it.
+    """
     if not recording.events:
         return None
     path = root / recording.events
@@ -24,7 +29,30 @@ def read_events(root: Path, recording: Recording) -> list[Row] | None:
                     row[column] = NOT_APPLICABLE
                 else:
                     row[column] = row[column].replace(",", ".") if per_second == 1 else repr(number / per_second)
-    return table.rows
+    if header is None and recording.may_hold_trials:
+        from premotor.dataset.trial_files import trials_header  # MNE takes most of a second to import.
+
+        header = trials_header(root / recording.signal)
+    return _of_their_own_trials(table.rows, header) if header else table.rows
+
+
+def _of_their_own_trials(rows: list[Row], header: Header) -> list[Row]:
+    """EEGLAB's exporter lists an event once for each stored trial that shows it."""
+    if not header.trials or not header.sfreq:
+        return rows
+    marks = {
+        index: Mark(onset * header.sfreq, (row.get("trial_type"), row.get("value")), to_number(row.get("urevent")))
+        for index, row in enumerate(rows)
+        if (onset := to_number(row["onset"])) is not None
+    }
+    samples = dict(zip(marks, header.trials.own_samples(list(marks.values())), strict=True))
+    own = []
+    for index, row in enumerate(rows):
+        if index not in marks:
+            own.append(row)
+        elif (sample := samples[index]) is not None:
+            own.append(row if sample == marks[index].sample else row | {"onset": repr(sample / header.sfreq)})
+    return own
 
 
 def recording_columns(root: Path, recording: Recording) -> Row:

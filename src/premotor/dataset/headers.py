@@ -1,9 +1,11 @@
 """What a signal file's header says. It is read without MNE, as every recording's is read before every run."""
 
 import re
+from collections import Counter
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from premotor.dataset.stored_trials import Trials
 from premotor.errors import PremotorError
 from premotor.labels import to_number
 from premotor.text import MEGABYTE, decode, read_bytes, why_unreadable
@@ -25,6 +27,16 @@ class Header:
     names: list[str] = field(default_factory=list)
     record_onsets: list[float] = field(default_factory=list)
     """When each data record of a discontinuous EDF+ or BDF+ file begins, in seconds."""
+    trial_length: float | None = None
+    """The seconds that each trial lasts, in a file that is cut into trials. `duration` is that of them all."""
+    trial_start: float = 0.0
+    """The time of such a trial's first sample, in seconds from its event."""
+
+    @property
+    def trials(self) -> Trials | None:
+        if not self.trial_length or not self.sfreq:
+            return None
+        return Trials(round(self.trial_length * self.sfreq), round(-self.trial_start * self.sfreq))
 
 
 def read_header(signal: Path, companions: list[Path]) -> Header:
@@ -113,7 +125,13 @@ def _edf_header(path: Path) -> Header:
         offset = start + width * sum(lengths[: min(set(range(count)) - set(data))])
         onsets = _record_onsets(path, range(offset, offset + records * record, record))
     duration = onsets[-1] + seconds if onsets else records * (seconds or 1)
-    return Header(sfreq, duration, list(data.values()), onsets)
+    return Header(sfreq, duration, _told_apart(list(data.values())), onsets)
+
+
+def _told_apart(labels: list[str]) -> list[str]:
+    """MNE's names for the channels of a file that repeats a label."""
+    counts = Counter(labels)
+    return [f"{label}-{labels[:at].count(label)}" if counts[label] > 1 else label for at, label in enumerate(labels)]
 
 
 def _record_onsets(path: Path, offsets: range) -> list[float]:

@@ -75,6 +75,10 @@ class _Tree:
         for name in self.names(folder):
             if name.startswith("sub-") and name.endswith(("_eeg.eeg", "_eeg.fdt")):
                 by_recording.setdefault(recording_name(name), name)
+        # MNE's own name for a file of trials. Beside a recording, such a file was made from it.
+        for name in [] if by_recording else self.names(folder):
+            if name.startswith("sub-") and name.endswith("_epo.fif"):
+                by_recording.setdefault(recording_name(name), name)
         return {recording: by_recording[recording] for recording in sorted(by_recording, key=natural_key)}
 
     def inherited(self, signal: Path, ending: str) -> list[str]:

@@ -12,8 +12,9 @@ from premotor.dataset.events import entity_columns, read_events, recording_colum
 from premotor.dataset.headers import Header, read_header
 from premotor.dataset.progress import progress
 from premotor.dataset.recording import Recording
+from premotor.dataset.renaming import Rename, renamed, renames_of
 from premotor.dataset.settings import EventSettings
-from premotor.dataset.sidecars import Channel, Sidecars, listed_channels, read_sidecars
+from premotor.dataset.sidecars import Channel, Sidecars, listed_channels, read_sidecars, with_new_names
 from premotor.errors import PremotorError
 from premotor.tables import Row
 
@@ -30,6 +31,8 @@ class Described:
     damage: str | None = None
     """Likewise, what is wrong with its signal files."""
     header: Header = field(default_factory=Header, compare=False)
+    recorded_names: list[str] = field(default_factory=list, compare=False)
+    """The channels' names before `cleaning.rename`. Those of `sidecars` and `header` are the new ones."""
 
     @property
     def duration(self) -> float | None:
@@ -75,8 +78,13 @@ class Dataset:
 
 
 def describe_dataset(
-    root: Path, recordings: list[Recording], excluded: list[Recording], units: EventSettings | None = None
+    root: Path,
+    recordings: list[Recording],
+    excluded: list[Recording],
+    units: EventSettings | None = None,
+    rename: Rename | None = None,
 ) -> Dataset:
+    recordings = [replace(recording, renames=renames_of(recording, rename or {})) for recording in recordings]
     participants = dict.fromkeys(recording.participant for recording in recordings)
     sessions_tables = [f"{participant}/{participant}_sessions.tsv" for participant in participants]
     return Dataset(
@@ -100,6 +108,17 @@ def with_embedded_events(root: Path, run: Described) -> Described:
         return replace(run, damage=str(error))
 
 
+def with_renames(run: Described, rename: Rename) -> Described:
+    """For a recording that is described without being read, as a simulated one is."""
+    renames, channels = renames_of(run.recording, rename), run.sidecars.channels
+    return replace(
+        run,
+        recording=replace(run.recording, renames=renames),
+        sidecars=replace(run.sidecars, channels=with_new_names(channels, renames)),
+        recorded_names=[channel.name for channel in channels],
+    )
+
+
 def _describe(root: Path, recording: Recording, units: EventSettings) -> Described:
     faults: list[str] = []
     damage: list[str] = []
@@ -108,22 +127,24 @@ def _describe(root: Path, recording: Recording, units: EventSettings) -> Describ
         sidecars = read_sidecars(root, recording)
     with _noting(damage):
         header = read_header(root / recording.signal, [root / path for path in recording.companions])
-        if not header.sfreq and not sidecars.sfreq:
+        if not header.sfreq and (not sidecars.sfreq or sidecars.recording_type == "epoched" or recording.renames):
             from premotor.dataset.signals import header_by_mne  # MNE takes most of a second to import.
 
             header = header_by_mne(root, recording)
-        listed_channels(root, recording, sidecars, header.names)
+        listed_channels(root, recording, sidecars, renamed(header.names, recording.renames))
+    recorded, header = header.names, replace(header, names=renamed(header.names, recording.renames))
     # A BrainVision header gives its rate as a rounded interval.
     sfreq = float(f"{header.sfreq:.7g}") if header.sfreq else sidecars.sfreq
-    channels = sidecars.channels or [Channel(name) for name in standard_names(header.names)]
+    channels = sidecars.channels or with_new_names(list(map(Channel, standard_names(recorded))), recording.renames)
     sidecars = replace(sidecars, sfreq=sfreq, channels=channels)
     onsets, durations = units.per_second(sfreq)
     recording = replace(recording, onsets_per_second=onsets, durations_per_second=durations)
     with _noting(faults):
-        events = read_events(root, recording)
+        events = read_events(root, recording, header)
     with _noting(faults):
         columns = recording_columns(root, recording)
-    return Described(recording, sidecars, events, columns, "\n".join(faults) or None, "\n".join(damage) or None, header)
+    fault, damaged = ("\n".join(causes) or None for causes in (faults, damage))
+    return Described(recording, sidecars, events, columns, fault, damaged, header, recorded)
 
 
 @contextmanager

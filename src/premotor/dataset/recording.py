@@ -26,6 +26,8 @@ class Recording:
     onsets_per_second: float = 1.0
     """1000 where the onsets of `events.tsv` are in milliseconds."""
     durations_per_second: float = 1.0
+    renames: dict[str, str] = field(default_factory=dict)
+    """Its own part of `cleaning.rename`."""
 
     @cached_property
     def name(self) -> str:
@@ -50,6 +52,11 @@ class Recording:
     @property
     def session_label(self) -> str:
         return session_label(self.participant, self.session)
+
+    @property
+    def may_hold_trials(self) -> bool:
+        """Whether its format can store trials in place of a continuous signal."""
+        return self.signal.lower().endswith((".set", ".fif"))
 
     @property
     def how_to_exclude(self) -> str:

@@ -3,13 +3,14 @@
 import re
 import unicodedata
 from collections import Counter
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from premotor.channels import match_channels, standard_names, type_by_name
 from premotor.dataset.recording import Recording
+from premotor.dataset.renaming import Renames, renamed, renamed_rows, type_after
 from premotor.errors import PremotorError, listing
 from premotor.labels import NOT_APPLICABLE, to_number
 from premotor.tables import MOST_INPUT_BYTES, read_table
@@ -87,19 +88,34 @@ def read_sidecars(root: Path, recording: Recording) -> Sidecars:
             raise PremotorError(f'{path} gives {key} as "{value}". Write a number, or "n/a".')
         return max(to_number(text) or 0, 0) or None
 
+    kind, duration = _keyword(str(merged.get("recordingtype", [""])[0])), number("RecordingDuration")
+    # EEGLAB's exporter gives one trial's length as the recording's.
+    if kind == "epoched" and duration and duration < 1.5 * (number("EpochLength") or 0):
+        duration = None
+    channels = _read_channels(root / recording.channels) if recording.channels else []
     return Sidecars(
         sfreq=number("SamplingFrequency"),
-        duration=number("RecordingDuration"),
+        duration=duration,
         line_frequency=number("PowerLineFrequency"),
         reference=str(merged.get("eegreference", [""])[0]),
-        recording_type=_keyword(str(merged.get("recordingtype", [""])[0])),
+        recording_type=kind,
         epoch_length=number("EpochLength"),
-        channels=_read_channels(root / recording.channels) if recording.channels else [],
+        channels=with_new_names(channels, recording.renames, is_table=True),
     )
 
 
+def with_new_names(channels: list[Channel], renames: Renames, is_table: bool = False) -> list[Channel]:
+    if not renames:
+        return channels
+    names = standard_names((renamed_rows if is_table else renamed)([channel.name for channel in channels], renames))
+    return [
+        replace(channel, name=name, type=type_after(channel.name, name, channel.type))
+        for channel, name in zip(channels, names, strict=True)
+    ]
+
+
 def listed_channels(root: Path, recording: Recording, sidecars: Sidecars, names: list[str]) -> dict[str, Channel]:
-    """The row of `channels.tsv` for each of the signal file's channels that has one."""
+    """The row of `channels.tsv` for each of the signal file's channels that has one, by their new names."""
     rows = {channel.name: channel for channel in sidecars.channels}
     pairs = match_channels(names, rows)
     unlisted = [name for name in names if name not in pairs and not type_by_name(name)]

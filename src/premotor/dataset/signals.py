@@ -11,7 +11,9 @@ import numpy as np
 from premotor.channels import match_channels, standard_names, type_by_name
 from premotor.dataset.headers import Header, read_header
 from premotor.dataset.recording import Recording
+from premotor.dataset.renaming import clashes, renamed, type_after
 from premotor.dataset.sidecars import Sidecars, listed_channels
+from premotor.dataset.trial_files import read_trials, trials_header
 from premotor.errors import PremotorError, listing
 from premotor.findings import Findings
 
@@ -43,13 +45,17 @@ def open_signal(
     raw = _load(path, sidecars, found, preload)
     if header.record_onsets and round((header.duration or 0) * raw.info["sfreq"]) > raw.n_times:
         raw = _with_gaps(path, raw, header)
-    listed = listed_channels(root, recording, sidecars, raw.ch_names)
-    names = standard_names([listed[name].name if name in listed else name for name in raw.ch_names])
+    given = renamed(raw.ch_names, recording.renames)
+    if doubled := clashes(raw.ch_names, given):
+        raise PremotorError(f"cleaning.rename gives two channels of {path} the name {listing(doubled)}.")
+    rows = listed_channels(root, recording, sidecars, given)
+    listed = {old: rows[new] for old, new in zip(raw.ch_names, given, strict=True) if new in rows}
+    names = standard_names([rows[name].name if name in rows else name for name in given])
     kinds = {
-        new: listed[old].type if old in listed else kind if kind in _KINDS else "misc"
+        new: listed[old].type if old in listed else type_after(old, new, kind if kind in _KINDS else "misc")
         for old, new, kind in zip(raw.ch_names, names, raw.get_channel_types(), strict=True)
     }
-    renamed = dict(zip(raw.ch_names, names, strict=True))
+    new_names = dict(zip(raw.ch_names, names, strict=True))
     overruled = match_channels(names, types)
     for name, kind in kinds.items():
         if name in overruled:
@@ -57,12 +63,12 @@ def open_signal(
         elif kind == "eeg" and (evident := type_by_name(name)):
             kinds[name] = evident
             found.note(f"{name} is typed as EEG, but by its name it is taken as {evident.upper()}.")
-    unlisted = [new for old, new in renamed.items() if old not in listed and new not in overruled]
+    unlisted = [new for old, new in new_names.items() if old not in listed and new not in overruled]
     if sidecars.channels and (unlisted := [name for name in unlisted if kinds[name] == "eeg"]):
         found.note(f"channels.tsv does not list {listing(unlisted)}, taken here as EEG.")
     raw.info["bads"] = []
-    raw.rename_channels(renamed)
-    raw.info["bads"] = [renamed[name] for name, channel in listed.items() if channel.marked_bad]
+    raw.rename_channels(new_names)
+    raw.info["bads"] = [new_names[name] for name, channel in listed.items() if channel.marked_bad]
     # A FIF file's projectors that are not applied yet forbid a change of type, and are not used here.
     raw.del_proj([index for index, projector in enumerate(raw.info["projs"]) if not projector["active"]])
     raw.set_channel_types(kinds, on_unit_change="ignore")
@@ -84,6 +90,8 @@ def _damaged(path: Path, cause: str) -> PremotorError:
 
 
 def header_by_mne(root: Path, recording: Recording) -> Header:
+    if header := trials_header(root / recording.signal):
+        return header
     raw = _load(root / recording.signal, Sidecars(), Findings(), preload=False)
     return Header(raw.info["sfreq"], raw.n_times / raw.info["sfreq"], raw.ch_names)
 
@@ -102,9 +110,7 @@ def _load(path: Path, sidecars: Sidecars, found: Findings, preload: bool) -> mne
             except Exception as error:  # Each format's reader has its own ways to fail.
                 cause = str(error)
         else:
-            if "number of trials" in cause:
-                raise PremotorError(f"{path} is cut into epochs already. Use the continuous recording.")
-            raise _damaged(path, cause)
+            raw = _load_trials(path, cause)
     said = " ".join(str(warning.message) for warning in caught)
     duration = raw.n_times / raw.info["sfreq"]
     shorter = sidecars.duration is not None and duration < sidecars.duration - 1
@@ -117,6 +123,18 @@ def _load(path: Path, sidecars: Sidecars, found: Findings, preload: bool) -> mne
     return raw
 
 
+def _load_trials(path: Path, cause: str) -> mne.io.BaseRaw:
+    """`cause` is why the file could not be read as a continuous signal."""
+    if not (header := trials_header(path)):
+        raise _damaged(path, cause)
+    try:
+        return read_trials(path, header)
+    except (MemoryError, PremotorError):
+        raise
+    except Exception as error:  # Each format's reader has its own ways to fail.
+        raise _damaged(path, str(error)) from None
+
+
 def _with_gaps(path: Path, raw: mne.io.BaseRaw, header: Header) -> mne.io.BaseRaw:
     """MNE joins the records of a discontinuous file, which would shift every event after a gap."""
     sfreq, length = raw.info["sfreq"], raw.n_times // len(header.record_onsets)
@@ -126,4 +144,8 @@ def _with_gaps(path: Path, raw: mne.io.BaseRaw, header: Header) -> mne.io.BaseRa
     data = np.full((len(raw.ch_names), starts[-1] + length), np.nan)
     data[:, (starts[:, None] + np.arange(length)).ravel()] = raw.get_data()
     spread = mne.io.RawArray(data, raw.info, verbose="error")
-    return spread.set_annotations(mne.read_annotations(path, encoding="latin1"), verbose="error")
+    try:
+        annotations = mne.read_annotations(path)
+    except Exception:  # MNE raises the base class for text that is not UTF-8.
+        annotations = mne.read_annotations(path, encoding="latin1")
+    return spread.set_annotations(annotations, verbose="error")

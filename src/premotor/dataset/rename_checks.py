@@ -1,0 +1,41 @@
+"""Checking `cleaning.rename` against the recordings."""
+
+from collections.abc import Iterator
+
+from premotor.channels import find_channel
+from premotor.dataset.overview import Dataset, Described
+from premotor.dataset.renaming import Rename, clashes, renamed
+from premotor.dataset.selection import is_named
+from premotor.errors import listing, unknown
+from premotor.settings import Problem
+
+KEY = "cleaning.rename"
+
+
+def rename_problems(dataset: Dataset, rename: Rename) -> Iterator[Problem]:
+    if not rename:
+        return
+    yield from _unknown_channels(KEY, [old for old, new in rename.items() if isinstance(new, str)], dataset.described)
+    recordings = [run.recording for run in dataset.described] + dataset.excluded
+    for entry, own in rename.items():
+        if isinstance(own, str):
+            continue
+        if not any(is_named(recording, entry) for recording in recordings):
+            names = dict.fromkeys(one.name if "_" in entry else one.participant for one in recordings)
+            yield Problem(KEY, unknown("selected participant or recording", entry, names), fatal=False)
+        runs = [run for run in dataset.described if is_named(run.recording, entry)]
+        yield from _unknown_channels(f"{KEY}.{entry}", list(own), runs)
+    doubled: dict[str, list[str]] = {}
+    for run in dataset.described:
+        for name in clashes(run.recorded_names, renamed(run.recorded_names, run.recording.renames)):
+            doubled.setdefault(name, []).append(run.recording.name)
+    for name, where in doubled.items():
+        cure = f"Rename the other one too, as in  {{{name}: {name}_old}}, and give it a type under channel_types."
+        yield Problem(KEY, f"two channels would be called {name} in {listing(where)}. {cure}")
+
+
+def _unknown_channels(key: str, names: list[str], runs: list[Described]) -> Iterator[Problem]:
+    # A recording that cannot be read may be the one that has the channel.
+    if runs and all(run.recorded_names for run in runs):
+        recorded = list(dict.fromkeys(name for run in runs for name in run.recorded_names))
+        yield from (Problem(key, unknown("channel", old, recorded)) for old in names if not find_channel(old, recorded))
