@@ -7,6 +7,7 @@ import numpy as np
 from premotor.arrays import Array
 
 MOST_PASSES = 100
+_MOST_SCALINGS = 10_000
 
 
 def gfp_peaks(fields: Array) -> Array:
@@ -45,6 +46,9 @@ class Dynamics:
     transitions: Array
     """From × to."""
     expected_transitions: Array
+    """The literature's formula: each other class by its share of the segments."""
+    counts: Array
+    """Of transitions, from × to."""
 
 
 def dynamics(labels: Array, k: int, sfreq: float) -> Dynamics:
@@ -65,7 +69,26 @@ def dynamics(labels: Array, k: int, sfreq: float) -> Dynamics:
             occurrence=starts * sfreq / labels[:, 1:].size,
             transitions=counts / counts.sum(axis=1, keepdims=True),
             expected_transitions=others / others.sum(axis=1, keepdims=True),
+            counts=counts,
         )
+
+
+def random_order_transitions(counts: Array) -> Array:
+    """From × to: the transition probabilities of a sequence that is as random as these counts of segments allow.
+
+    A class cannot follow itself, so a common one must follow the others more often than its share of the segments.
+    Each class gets a weight, such that drawing the next from the other classes by weight gives every class its count.
+    That is the quasi-independence of a table without a diagonal, fitted by iterative proportional scaling.
+    """
+    left, entered, others = counts.sum(axis=1), counts.sum(axis=0), 1 - np.eye(len(counts))
+    weights = entered.astype(float)
+    for _ in range(_MOST_SCALINGS):
+        offered = others @ (left / np.maximum(others @ weights, np.finfo(float).tiny))
+        if np.allclose(weights * offered, entered, rtol=1e-10, atol=0):
+            break
+        weights = entered / np.maximum(offered, np.finfo(float).tiny)
+    with np.errstate(invalid="ignore"):
+        return others * weights / (others @ weights)[:, None]
 
 
 def own_maps(fields: Array, labels: Array, maps: Array) -> Array:

@@ -44,6 +44,10 @@ def describe(settings: Microstates, facts: Facts) -> Iterator[str]:
         "duration, explained variance and transition probabilities. Segments cut by an epoch's edge did not count "
         "towards duration."
     )
+    yield (
+        "Transition probabilities by chance were taken both by the usual formula, from each class's share of the "
+        "segments, and for random order, from a quasi-independence model in which no class follows itself."
+    )
     if facts.rows("extremes"):
         yield "Each session's own map of each class, the first principal component of its samples, was localised."
         yield from describe_head(settings.head, facts)

@@ -59,7 +59,10 @@ class Microstates(Analysis):
         "explained_variance": "The share of the variance of all samples that the class explains; with no site, all.",
         "peak_explained_variance": "The share that all classes explain at the peaks of global field power, unsmoothed.",
         "transition_probability": "For the site A-B: the share of the segments of A that B follows.",
-        "expected_transition_probability": "The same if segments followed in random order, at their own rates.",
+        "expected_transition_probability": "The literature's formula: B's share of the segments that are not A. Where "
+        "one class is much commoner than the rest, random order does not give it.",
+        "random_order_transition_probability": "What random order gives, with as many segments of each class and "
+        "none following its own class. Compare transition_probability with this.",
         **{name: meaning for name, meaning in EXTREME_MEASURES.items() if name.startswith("max")},
     }
     columns = {

@@ -1,14 +1,18 @@
 """Fitting the group's maps back to one session."""
 
+from functools import partial
 from itertools import permutations
 
 import numpy as np
 
 from premotor.analyses.clustering import explained_variance, unit
+from premotor.analyses.influence import Influence
+from premotor.analyses.microstates.deciding import weigh_classes
 from premotor.analyses.microstates.fields import read_fields
-from premotor.analyses.microstates.measures import back_fit, dynamics, gfp_peaks, own_maps
+from premotor.analyses.microstates.measures import back_fit, dynamics, gfp_peaks, own_maps, random_order_transitions
 from premotor.analyses.microstates.settings import Microstates
 from premotor.arrays import Array, NamedArray, read_arrays, write_arrays
+from premotor.epochs.listed import grouped_by_condition
 from premotor.epochs.trials import Trials
 from premotor.findings import Findings
 from premotor.head.inverse import TooFewChannels, session_inverse
@@ -28,18 +32,24 @@ def measure(job: Job) -> None:
     pull = (round(smoothing.half_window * trials.sfreq), smoothing.strength) if smoothing else (0, 0.0)
     # All of the session's channels, for its own maps: sources need them, whatever the others in the group lack.
     conditions = read_fields(trials, trials.channels, settings)
-    own, counts = {}, {}
+    own, counts, influence = {}, {}, Influence(findings)
+    trial_rows = {
+        name: [trials.rows[at] for at in places] for name, places in grouped_by_condition(trials.rows).items()
+    }
+    label = partial(back_fit, maps=maps, half_window=pull[0], strength=pull[1])
     for condition, whole in conditions.items():
         rows = [trials.channels.index(name) for name in channels]
         fields = whole[..., rows] - whole[..., rows].mean(axis=-1, keepdims=True)
         if not fields.any():
             findings.exclude("the signal is flat", condition=condition)
             continue
-        labels = back_fit(fields, maps, *pull)
+        labels = label(fields)
         _add_measures(findings, condition, fields, labels, maps, names, trials.sfreq)
+        weigh_classes(influence, trial_rows[condition], fields, maps, label, names, trials.sfreq, condition)
         spread = np.zeros((len(maps), len(trials.channels)))
         spread[:, rows] = maps
         own[condition], counts[condition] = own_maps(whole, labels, spread), len(fields)
+    influence.note()
 
     arrays = {}
     if own:
@@ -67,10 +77,12 @@ def _add_measures(
     add("explained_variance", variance.sum(), "share")
     peaks = gfp_peaks(fields)
     add("peak_explained_variance", explained_variance(peaks, maps).sum() if len(peaks) else np.nan, "share")
+    by_chance = random_order_transitions(found.counts)
     for first, second in permutations(range(len(names)), 2):
         site = f"{names[first]}-{names[second]}"
         add("transition_probability", found.transitions[first, second], "share", site=site)
         add("expected_transition_probability", found.expected_transitions[first, second], "share", site=site)
+        add("random_order_transition_probability", by_chance[first, second], "share", site=site)
 
 
 def _localise(
