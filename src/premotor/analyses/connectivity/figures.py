@@ -25,10 +25,16 @@ def draw(job: Job) -> None:
             return
         nodes = grand_average(everyone).mean
         for method in settings.method:
-            sessions = by_session(read_arrays(files, method))
+            # A session whose only nodes are copies of each other has no value.
+            if not (sessions := by_session([one for one in read_arrays(files, method) if _has_values(one)])):
+                continue
             averages = {session: grand_average(arrays) for session, arrays in sessions.items()}
             _add_networks(gallery, method, averages, nodes, bool(settings.regions))
             _add_courses(gallery, method, files, settings, few=len(pair_labels(nodes.axes["site"])) <= MOST_SITES)
+
+
+def _has_values(session: SessionArray) -> bool:
+    return bool(np.isfinite(session.array.values).any())
 
 
 def _add_networks(
@@ -65,7 +71,11 @@ def _add_networks(
 def _add_courses(gallery: Gallery, method: str, files: list[Path], settings: Connectivity, few: bool) -> None:
     if method == SIGNED and not few:
         return
-    courses = [_as_sites(session, few) for file in files for session in read_arrays([file], f"{method}_courses")]
+    courses = [
+        _as_sites(session, few)
+        for file in files
+        for session in filter(_has_values, read_arrays([file], f"{method}_courses"))
+    ]
     for number, band in enumerate(settings.bands if courses else [], 1):
         own = [replace(session, array=session.array.take("band", [band])) for session in courses]
         averages = {session: grand_average(arrays) for session, arrays in by_session(own).items()}
@@ -82,4 +92,6 @@ def _as_sites(session: SessionArray, few: bool) -> SessionArray:
     values, axes = session.array.values, session.array.axes
     sites = axes["pair"] if few else ["all pairs"]
     axes = {"condition": axes["condition"], "site": sites, "band": axes["band"], "time": axes["time"]}
-    return replace(session, array=NamedArray(values if few else values.mean(axis=1, keepdims=True), axes, "ratio"))
+    return replace(
+        session, array=NamedArray(values if few else np.nanmean(values, axis=1, keepdims=True), axes, "ratio")
+    )

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from premotor.analyses.graph.settings import Graph
+from premotor.analyses.nodes.copies import COPY_REASON
 from premotor.prose.facts import Facts, Reference
 from premotor.prose.words import counted, number, percent
 
@@ -36,6 +37,8 @@ def describe(settings: Graph, facts: Facts) -> Iterator[str]:
         )
     forms = "both a binary and a weighted graph" if settings.weighted else "a binary graph"
     yield f"Each matrix of {values} was made into {forms}, undirected, by keeping {kept}."
+    if any(COPY_REASON in row["reason"] for found in facts.findings for row in found.exclusions):
+        yield "Of nodes whose signals were copies of each other, only the first was kept."
     yield (
         "Degree, clustering, path length (over connected pairs), global and local efficiency, betweenness and "
         f"eigenvector centrality {facts.cite(MEASURES)} were computed. Modularity was the best of "

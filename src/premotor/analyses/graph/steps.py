@@ -1,7 +1,8 @@
 """Measuring one session's graphs."""
 
+import re
 from dataclasses import dataclass
-from itertools import product
+from itertools import combinations, compress, product
 from typing import Any
 
 import numpy as np
@@ -9,10 +10,11 @@ import numpy as np
 from premotor.analyses.graph import thresholds
 from premotor.analyses.graph.describe import Nodal, Whole, describe
 from premotor.analyses.graph.settings import Graph
-from premotor.analyses.nodes.pairs import as_matrix
+from premotor.analyses.nodes.copies import COPY_REASON, copies_note
+from premotor.analyses.nodes.pairs import as_matrix, pair_labels
 from premotor.arrays import Array, NamedArray, read_arrays, seeded, write_arrays
 from premotor.errors import listing
-from premotor.findings import Findings
+from premotor.findings import Findings, read_findings
 from premotor.job import Job
 
 _UNITS = {"components": "count", "degree": "edges", "mean_degree": "edges", "path_length": "edges"}
@@ -48,6 +50,11 @@ def measure(job: Job) -> None:
 def _measure_graphs(job: Job, settings: Graph, findings: Findings) -> dict[str, NamedArray]:
     method = job.settings["method"]
     edges, nodes, trials = (read_arrays(job.inputs["of_arrays"], name)[0].array for name in (method, "nodes", "trials"))
+    edges, nodes = _without_copies(edges, nodes, findings)
+    if len(nodes.axes["site"]) < 2:
+        findings.exclude("fewer than two nodes are left")
+        return {}
+    _note_deciding_trials(job, method, findings)
     axes = {axis: edges.axes[axis] for axis in ("condition", "band", "window")}
     keep = thresholds.strongest if settings.threshold is None else thresholds.above
     graphs = []
@@ -78,6 +85,32 @@ def _measure_graphs(job: Job, settings: Graph, findings: Findings) -> dict[str, 
         "graphs": NamedArray(curves.reshape(*shape, *curves.shape[1:]), axes | whole, "n/a"),
         "sites": NamedArray(by_node.reshape(*shape, *by_node.shape[1:]), axes | nodal, "n/a", nodes.positions),
     }
+
+
+def _without_copies(edges: NamedArray, nodes: NamedArray, findings: Findings) -> tuple[NamedArray, NamedArray]:
+    """Two copies have no value between them. Both would count one signal's edges twice, so the later one goes."""
+    names, copy_of = nodes.axes["site"], {}
+    has_no_value = np.isnan(edges.values).all(axis=(0, 2, 3))
+    for first, second in compress(combinations(names, 2), has_no_value):
+        copy_of.setdefault(second, first)
+    if not copy_of:
+        return edges, nodes
+    for name in copy_of:
+        findings.exclude(f"it is {COPY_REASON}", site=name)
+    done = "Its graphs hold only the first of each, so they have fewer nodes (n_nodes) than graphs without copies."
+    findings.note(copies_note(copy_of, done))
+    kept = [name for name in names if name not in copy_of]
+    return edges.take("pair", pair_labels(kept)) if len(kept) > 1 else edges, nodes.take("site", kept)
+
+
+def _note_deciding_trials(job: Job, method: str, findings: Findings) -> None:
+    """A graph has no trials of its own, and takes the connectivity's warning over."""
+    for note in (note for found in read_findings(job.inputs["of_findings"]) for note in found.notes):
+        trial, _, decided = note.partition(" decides ")
+        if re.search(rf"\b{method}\b", decided):
+            findings.note(
+                f"{trial} decides values of {method}, from which these graphs are made. See the note on that analysis."
+            )
 
 
 def _add_rows(

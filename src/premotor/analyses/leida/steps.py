@@ -6,8 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from premotor.analyses.influence import Influence
+from premotor.analyses.leida.deciding import weigh_states
 from premotor.analyses.leida.measures import Dynamics, leading_eigenvectors, nearest_state, without_brief_visits
-from premotor.analyses.leida.settings import Leida
+from premotor.analyses.leida.settings import FEWEST_NODES, Leida
+from premotor.analyses.nodes.copies import COPY_REASON, copies_note
+from premotor.analyses.nodes.loudness import loud_in_band
 from premotor.analyses.nodes.signals import Node, node_signals, session_nodes
 from premotor.arrays import Array, NamedArray, in_window, read_arrays, seeded, write_arrays
 from premotor.epochs.trials import ConditionTrials, Trials
@@ -24,17 +28,32 @@ class Session:
         bands = job.settings["bands"]
         self._filters = {name: BandFilter(trials.sfreq, bands[name], settings.transition) for name in settings.bands}
         self.conditions = trials.by_condition(max(band.reach for band in self._filters.values()) / trials.sfreq)
-        self.nodes = session_nodes(job, settings, trials, self.conditions, findings)
-        self.windows = {
-            name: in_window(trials.times, window)
-            for name, window in settings.named_windows(trials.settings.extent).items()
-        }
+        self.nodes = _without_copies(session_nodes(job, settings, trials, self.conditions, findings), findings)
+        self._bands, self._spans = bands, settings.named_windows(trials.settings.extent)
+        self.windows = {name: in_window(trials.times, window) for name, window in self._spans.items()}
+
+    def loudness(self, condition: ConditionTrials, band: str, window: str, nodes: list[Node]) -> Array:
+        signals = (node_signals(nodes, trial) for trial in condition.data)
+        return loud_in_band(signals, condition.times, self.trials.sfreq, self._bands[band], self._spans[window])
 
     def phases(self, condition: ConditionTrials, band: str, nodes: list[Node]) -> Iterator[Array]:
         """Samples × nodes, a trial at a time and without its padding."""
         own = in_window(condition.times, (self.trials.times[0], self.trials.times[-1]))
         for trial in condition.data:
             yield np.angle(self._filters[band].analytic(node_signals(nodes, trial))[:, own]).T
+
+
+def _without_copies(nodes: list[Node], findings: Findings) -> list[Node]:
+    """A copy is always aligned with its original, and would draw every pattern towards the two."""
+    if not (copy_of := {node.name: node.copy_of for node in nodes if node.copy_of}):
+        return nodes
+    for name in copy_of:
+        findings.exclude(f"it is {COPY_REASON}", site=name)
+    findings.note(copies_note(copy_of, "Only the first of each has a part in the states."))
+    if len(nodes) - len(copy_of) < FEWEST_NODES:
+        findings.exclude(f"fewer than {FEWEST_NODES} nodes are left")
+        return []
+    return [node for node in nodes if not node.copy_of]
 
 
 def sample(job: Job) -> None:
@@ -73,7 +92,7 @@ def _measure_states(session: Session, states: NamedArray, findings: Findings) ->
     by_name = {node.name: node for node in session.nodes}
     nodes = [by_name[name] for name in states.axes["site"]]
     fewest = round(settings.min_visit * session.trials.sfreq)
-    found, courses = [], []
+    found, courses, influence = [], [], Influence(findings)
     for condition in session.conditions:
         flags = {"n_padded": int(condition.reflected.sum()), "rebuilt": any(node.rebuilt for node in nodes)}
         for band in settings.bands:
@@ -85,6 +104,11 @@ def _measure_states(session: Session, states: NamedArray, findings: Findings) ->
                 found.append(Dynamics.of(labels[:, inside], settings.k, session.trials.sfreq))
                 place = {"condition": condition.name, "band": band, "window": window}
                 _add_rows(findings, found[-1], names, len(condition), place, flags)
+                loudness = session.loudness(condition, band, window, nodes)
+                weigh_states(
+                    influence, condition.rows, labels[:, inside], loudness, names, session.trials.sfreq, **place
+                )
+    influence.note()
 
     def named(values: list[Any], unit: str, **own: list[Any]) -> NamedArray:
         axes = {"condition": [one.name for one in session.conditions], "band": settings.bands, **own}

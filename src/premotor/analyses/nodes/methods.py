@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from premotor.analyses.nodes.copies import COPY_REASON
 from premotor.analyses.nodes.settings import NodeAnalysis
 from premotor.prose.facts import Facts
 from premotor.prose.head import describe_head
@@ -10,6 +11,12 @@ from premotor.prose.words import joined, number
 
 
 def describe_nodes(settings: NodeAnalysis, facts: Facts) -> Iterator[str]:
+    yield from _describe_signals(settings, facts)
+    if any(COPY_REASON in row["reason"] for found in facts.findings for row in found.exclusions):
+        yield "Nodes whose signals were copies of each other, up to sign and scale, were not counted as coupled."
+
+
+def _describe_signals(settings: NodeAnalysis, facts: Facts) -> Iterator[str]:
     if settings.regions:
         yield from describe_head(settings.head, facts)
         regions = "the atlas's cortical regions" if settings.regions == ["all"] else joined(settings.regions)

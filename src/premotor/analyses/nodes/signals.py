@@ -1,11 +1,12 @@
 """A session's nodes, as weights on its channels."""
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import mne
 import numpy as np
 
+from premotor.analyses.nodes.copies import originals
 from premotor.analyses.nodes.settings import NodeAnalysis, SurfaceLaplacian
 from premotor.arrays import Array, in_window
 from premotor.channels import channel_key, find_channel
@@ -27,6 +28,12 @@ class Node:
     weights: Array
     position: list[float]
     rebuilt: bool = False
+    copy_of: str | None = None
+    """An earlier node with the same signal."""
+
+    @property
+    def original(self) -> str:
+        return self.copy_of or self.name
 
 
 def session_nodes(
@@ -48,7 +55,10 @@ def session_nodes(
     # Condition by condition: an electrode can be dead for one run alone.
     variances = {node.name: covariances @ node.weights @ node.weights for node in nodes}
     limits = _FLAT * np.max(list(variances.values()), axis=0, initial=0)
-    flat = [name for name, variance in variances.items() if (variance <= limits).any()]
+    # Where every node is made of channels that cancel, even the largest holds only rounding error.
+    sizes = np.sqrt(np.diagonal(covariances, axis1=1, axis2=2))
+    floors = {node.name: np.maximum(limits, _FLAT * (sizes @ np.abs(node.weights)) ** 2) for node in nodes}
+    flat = [name for name, variance in variances.items() if (variance <= floors[name]).any()]
     rebuilt = [node.name for node in nodes if node.rebuilt and node.name not in flat]
     lost = dict.fromkeys(flat, "its signal is flat in at least one condition, and so has no phase")
     if flat:
@@ -68,7 +78,11 @@ def session_nodes(
         return []
     if not settings.regions:
         _note_repairs(trials, conditions, findings)
-    return nodes
+    first = originals((node_signals(nodes, trial[:, own]) for trial in one.data) for one in conditions)
+    return [
+        node if nodes[row] is node else replace(node, copy_of=nodes[row].name)
+        for node, row in zip(nodes, first, strict=True)
+    ]
 
 
 def _note_repairs(trials: Trials, conditions: list[ConditionTrials], findings: Findings) -> None:
