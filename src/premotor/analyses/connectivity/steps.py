@@ -66,7 +66,7 @@ class Estimator:
         for band, (name, window) in product(self.bands, self.windows.items()) if methods else []:
 
             def estimate(trials: Array, among: Sequence[int], band: str = band, window: Any = window) -> Array:
-                return self._in_window(signals[np.ix_(trials, among)], times, window, methods, band)[0]
+                return self._in_window(signals[np.ix_(trials, np.array(among))], times, window, methods, band)[0]
 
             odd = loud_in_band(signals, times, self._sfreq, self.bands[band], window)
             weigh_pairs(

@@ -89,8 +89,8 @@ def _measure_graphs(job: Job, settings: Graph, findings: Findings) -> dict[str, 
 
 def _without_copies(edges: NamedArray, nodes: NamedArray, findings: Findings) -> tuple[NamedArray, NamedArray]:
     """Two copies have no value between them. Both would count one signal's edges twice, so the later one goes."""
-    names, copy_of = nodes.axes["site"], {}
-    has_no_value = np.isnan(edges.values).all(axis=(0, 2, 3))
+    names, copy_of = nodes.axes["site"], dict[str, str]()
+    has_no_value = np.ravel(np.isnan(edges.values).all(axis=(0, 2, 3)))
     for first, second in compress(combinations(names, 2), has_no_value):
         copy_of.setdefault(second, first)
     if not copy_of:
