@@ -70,7 +70,7 @@ def score_video(path, rng, trials, noise=4.0, shear=False, features=200):
     for method in ("robust", "sosnowska"):
         video = tracking | {"file": "", "offset": 0}
         settings = OnsetSettings(signal="ultrasound", video=video, method=method, cues={})
-        found, _ = detect(activity, quiet_samples(activity.trace), settings, [(cue, cue + 2) for cue in cues])
+        found, *_ = detect(activity, quiet_samples(activity.trace), settings, [(cue, cue + 2) for cue in cues])
         answers = [next((one for one in found if cue <= one.onset <= cue + 1), None) for cue in cues]
         moved = [(one, index) for index, one in enumerate(answers) if one and kinds[index] != "none"]
         results[method] = {

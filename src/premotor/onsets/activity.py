@@ -45,10 +45,14 @@ def teager_kaiser(signal: Array) -> Array:
 def force_sign(force: Trace, settings: OnsetSettings) -> int:
     if settings.direction != "auto":
         return 1 if settings.direction == "up" else -1
+    return 1 if np.sum(force_strays(force, settings) ** 3) >= 0 else -1
+
+
+def force_strays(force: Trace, settings: OnsetSettings) -> Array:
+    """How far the force is from its usual level, in steps as long as a twitch."""
     levels = force.with_values(filled(force.values)).coarser(1 / settings.twitch)
     width = levels.length(settings.drift) if settings.drift else len(levels.values)
-    strays = levels.values - scipy.ndimage.median_filter(levels.values, width, mode="reflect")
-    return 1 if np.sum(strays**3) >= 0 else -1
+    return levels.values - scipy.ndimage.median_filter(levels.values, width, mode="reflect")
 
 
 def levelled_force(force: Trace, settings: OnsetSettings, sign: int) -> Trace:

@@ -7,14 +7,14 @@ from premotor.epochs.matching import cell_of, selects
 from premotor.errors import PremotorError
 from premotor.labels import to_number
 from premotor.onsets.detect import Activity
-from premotor.onsets.reading import NoSignal, Opened
-from premotor.onsets.settings import Video
-from premotor.onsets.trace import Trace, spans
+from premotor.onsets.reading import Opened
+from premotor.onsets.settings import Clock, Video
+from premotor.onsets.trace import NoSignal, Trace, rising_edges
 
 
-def video_activity(tracked: Array, run: Opened, video: Video) -> Activity:
+def video_activity(tracked: Array, run: Opened, video: Video, clock: Clock) -> Activity:
     """The displacements on an even grid of frames, each timed halfway between its two frames."""
-    times, steps = _frame_times(tracked[:, 0], run, video), tracked[1:, 1:]
+    times, steps = _frame_times(tracked[:, 0], run, video, clock), tracked[1:, 1:]
     lost = np.isnan(steps[:, 0])
     if lost.all() or not steps[~lost, 0].any():
         raise NoSignal("nothing moves or can be followed in video.region")
@@ -27,8 +27,8 @@ def video_activity(tracked: Array, run: Opened, video: Video) -> Activity:
     return Activity(Trace(even[:, 0], 1 / interval, float(times[0]) + interval / 2), motion=even[:, 1:])
 
 
-def _frame_times(stamps: Array, run: Opened, video: Video) -> Array:
-    triggers, offset = _triggers(run, video), _offset(run, video)
+def _frame_times(stamps: Array, run: Opened, video: Video, clock: Clock) -> Array:
+    triggers, offset = _triggers(run, video, clock), _offset(run, video)
     if len(triggers) == len(stamps):
         return np.array(triggers) + offset
     if len(triggers) > 1:
@@ -39,11 +39,9 @@ def _frame_times(stamps: Array, run: Opened, video: Video) -> Array:
     return triggers[0] + offset + own
 
 
-def _triggers(run: Opened, video: Video) -> list[float]:
+def _triggers(run: Opened, video: Video, clock: Clock) -> list[float]:
     if video.trigger_channel:
-        pulse, _ = run.channel(video.trigger_channel)
-        high = pulse.values > (np.nanmin(pulse.values) + np.nanmax(pulse.values)) / 2
-        times = [pulse.time(start) for start, _ in spans(high) if start > 0]
+        times = rising_edges(run.channel(video.trigger_channel, clock).trace)
     elif video.trigger:
         onsets = [to_number(event["onset"]) for event in run.events if selects(video.trigger, event, run.columns)]
         times = sorted({onset for onset in onsets if onset is not None})

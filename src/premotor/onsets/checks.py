@@ -8,8 +8,9 @@ from premotor.epochs.checks import condition_problems
 from premotor.epochs.matching import cell_of
 from premotor.epochs.movements import event_columns, event_labels
 from premotor.errors import unknown
-from premotor.onsets.settings import OnsetSettings, Video
-from premotor.onsets.sources import missing_channel, video_path
+from premotor.onsets.channel_checks import locate_channel
+from premotor.onsets.settings import LOWEST_RATE, Clock, OnsetSettings, Video
+from premotor.onsets.sources import video_path
 from premotor.settings import Problem
 
 
@@ -34,13 +35,29 @@ def _problems(name: str, settings: OnsetSettings, dataset: Dataset) -> Iterator[
         yield Problem("", f'the events have "{min(map(str, taken))}" already. Give the detector another name.')
     if settings.cues:
         yield from (problem.under("cues") for problem in condition_problems(settings.cues, runs))
-    if settings.channel and (complaint := missing_channel(dataset.root, runs, settings.channel)):
-        yield Problem("channel", complaint)
+    if settings.channel:
+        at_rest = [run for run in dataset.described if run.recording.task == settings.rest_task and not run.fault]
+        yield from _channel_problems(settings, runs, dataset)
+        yield from (problem._replace(fatal=False) for problem in _channel_problems(settings, at_rest, dataset))
     if settings.video and runs:
-        yield from (problem.under("video") for problem in _video_problems(settings.video, runs, dataset))
+        yield from (
+            problem.under("video") for problem in _video_problems(settings.video, settings.clock, runs, dataset)
+        )
 
 
-def _video_problems(video: Video, runs: list[Described], dataset: Dataset) -> Iterator[Problem]:
+def _channel_problems(settings: OnsetSettings, runs: list[Described], dataset: Dataset) -> Iterator[Problem]:
+    located, problems = locate_channel(dataset.root, runs, "channel", str(settings.channel), settings.clock)
+    yield from problems
+    rates = sorted({one.sfreq for one in located if one.sfreq})
+    for rate in rates:
+        if complaint := settings.too_slow(rate):
+            yield Problem("channel", f"{complaint}.", fatal=all(settings.too_slow(one.sfreq) for one in located))
+        elif rate < LOWEST_RATE[settings.signal]:
+            message = f"{settings.channel} is sampled at only {rate:g} Hz, so its onsets will be coarse."
+            yield Problem("channel", message, fatal=False)
+
+
+def _video_problems(video: Video, clock: Clock, runs: list[Described], dataset: Dataset) -> Iterator[Problem]:
     if find_spec("cv2") is None:
         yield Problem("", 'reading video needs OpenCV. Install it with  pip install "premotor[video]"')
     paths = [dataset.root / video_path(video.file, run.recording) for run in runs]
@@ -50,7 +67,7 @@ def _video_problems(video: Video, runs: list[Described], dataset: Dataset) -> It
         yield Problem("file", "gives several recordings one video. Put {recording} into it.")
     if video.trigger:
         yield from (problem.under("trigger") for problem in condition_problems(video.trigger, runs))
-    if video.trigger_channel and (complaint := missing_channel(dataset.root, runs, video.trigger_channel)):
-        yield Problem("trigger_channel", complaint)
+    if video.trigger_channel:
+        yield from locate_channel(dataset.root, runs, "trigger_channel", video.trigger_channel, clock)[1]
     if video.offset_column and all(cell_of(video.offset_column, {}, run.columns) is None for run in runs):
         yield Problem("offset_column", unknown("column of scans.tsv", video.offset_column, runs[0].columns))

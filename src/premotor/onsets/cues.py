@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from premotor.dataset.marks import find_breaks
 from premotor.epochs.matching import selects
 from premotor.errors import PremotorError
@@ -33,20 +35,27 @@ def find_cues(events: list[Row], columns: Row, settings: OnsetSettings) -> list[
 
 
 def answer(
-    cue: Cue, movements: list[Movement], trace: Trace, settings: OnsetSettings
+    cue: Cue, movements: list[Movement], unseen: list[Movement], trace: Trace, settings: OnsetSettings
 ) -> tuple[str | None, Movement | None]:
-    """The cue's class and its movement: the first contraction, or else the first twitch. No class: not recorded."""
+    """The cue's class and its movement: the first contraction, or else the first twitch. No class: not recorded.
+
+    `unseen` are the movements that began while there was no signal.
+    """
     start, end = (cue.onset + time for time in settings.within)
     begun = [movement for movement in movements if start <= movement.onset <= end]
+    hidden = [movement.onset for movement in unseen if start <= movement.onset <= end + settings.twitch]
     if begun:
         first = min(begun, key=lambda movement: (movement.kind != "contraction", movement.onset))
+        missing = np.isnan(trace.values[trace.between(start, first.onset)]).sum() / trace.sfreq
+        if not first.overruled and (min(hidden, default=end) < first.onset or missing >= settings.contraction):
+            return None, None
         # What the signal's end cut short may have been a contraction.
         unsure = first.kind == "twitch" and not first.overruled
         needed = cue.end + settings.within[1] if settings.pairs_by_cue else first.onset + settings.contraction
         return (None if unsure and not trace.covers(start, needed) else first.kind), first
-    if not trace.covers(start, end):
+    if hidden or not trace.covers(start, end):
         return None, None
-    for movement in movements:
+    for movement in movements + unseen:
         if movement.onset < start and (
             movement.offset > start if movement.offset else trace.covers(movement.onset, start)
         ):

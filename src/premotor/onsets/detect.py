@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,6 +14,8 @@ from premotor.onsets.trace import Movement, Trace
 
 # Tissue has stayed where it went if its net displacement is over this share of its path, and is back below it.
 _STAYED = 0.5
+# Smoothing spreads a rise this far back, so an onset this close before a dropout may lie inside it.
+_SPREAD_S = 0.05
 
 
 @dataclass(frozen=True)
@@ -22,13 +25,22 @@ class Activity:
     """The levelled force, before its filter."""
     motion: Array | None = None
     """Frames × terms: the tissue's displacement from one frame to the next."""
+    dropouts: Sequence[tuple[float, float]] = ()
+    """From when to when the sensor gave nothing, while time went on."""
+
+
+class Detection(NamedTuple):
+    movements: list[Movement]
+    threshold: float
+    unseen: list[Movement]
+    """Those whose beginning the signal does not show."""
 
 
 def detect(
     activity: Activity, rest: Array, settings: OnsetSettings, cues: Sequence[tuple[float, float]] = ()
-) -> tuple[list[Movement], float]:
-    """The movements and the threshold. `cues` holds each cue's start and end, for the rule that needs them."""
-    trace = activity.trace
+) -> Detection:
+    """`cues` holds each cue's start and end, for the rule that needs them."""
+    trace = _carried_across(activity, settings)
     if settings.method == "sosnowska":
         threshold = sosnowska.rest_threshold(rest, settings)
         if settings.pairs_by_cue:
@@ -46,7 +58,20 @@ def detect(
             force = activity.force.coarser(WORKING_RATE)
             onsets = [robust.foot_of_rise(force, trace, rest, span) for span in active]
             found = [replace(one, onset=onset) for one, onset in zip(found, onsets, strict=True)]
-    return _seen_to_begin(trace, found, settings.twitch), threshold
+    return _by_what_was_seen(activity, trace, found, threshold, settings.twitch)
+
+
+def _carried_across(activity: Activity, settings: OnsetSettings) -> Trace:
+    """A short dropout takes the lower of the levels on its two sides, so that it does not cut a movement in two."""
+    trace, reach = activity.trace, settings.twitch
+    values = trace.values.copy()
+    for start, end in activity.dropouts:
+        sides = [trace.values[trace.between(*side)] for side in [(start - reach, start), (end, end + reach)]]
+        sides = [side[np.isfinite(side)] for side in sides]
+        if end - start < settings.contraction and all(side.size for side in sides):
+            near = trace.between(start - 2 / trace.sfreq, end + 2 / trace.sfreq)
+            values[near] = np.where(np.isnan(values[near]), min(map(np.median, sides)), values[near])
+    return trace.with_values(values)
 
 
 def _kind(trace: Trace, start: int, stop: int, settings: OnsetSettings) -> str:
@@ -78,10 +103,18 @@ def _paired_peaks(speed: Trace, motion: Array, peaks: list[tuple[int, int]], set
     return movements
 
 
-def _seen_to_begin(trace: Trace, movements: list[Movement], margin: float) -> list[Movement]:
+def _by_what_was_seen(
+    activity: Activity, carried: Trace, found: list[Movement], threshold: float, margin: float
+) -> Detection:
     """What is under way when the signal starts has no onset, and what lasts to its end has no offset."""
-    return [
-        one if one.offset and trace.covers(one.onset, one.offset + margin) else replace(one, offset=None)
-        for one in movements
-        if trace.covers(one.onset - margin, one.onset)
-    ]
+    trace, detection = activity.trace, Detection([], threshold, [])
+    lost_from = np.array([start for start, _ in activity.dropouts])
+    for one in found:
+        cut_short = ((one.onset <= lost_from) & (lost_from < one.onset + _SPREAD_S)).any()
+        if cut_short or not trace.covers(one.onset - margin, one.onset):
+            detection.unseen.append(one)
+        elif one.offset and carried.covers(one.onset, one.offset) and trace.covers(one.offset, one.offset + margin):
+            detection.movements.append(one)
+        else:
+            detection.movements.append(replace(one, offset=None))
+    return detection

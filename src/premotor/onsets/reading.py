@@ -1,36 +1,48 @@
-"""Reading one channel of a recording or of its `physio` files, on the EEG's clock."""
+"""Reading one channel of a recording, or of another file of its run, on the EEG's clock."""
 
-import zlib
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
 import mne
-import numpy as np
 
-from premotor.arrays import Array
 from premotor.channels import find_channel
 from premotor.dataset.embedded import embedded_events, own_events
 from premotor.dataset.events import read_events, recording_columns
 from premotor.dataset.marks import find_breaks
+from premotor.dataset.recording import Recording
 from premotor.dataset.sidecars import read_sidecars
-from premotor.dataset.signals import open_signal
+from premotor.dataset.signals import open_signal, read_channels
 from premotor.errors import PremotorError
 from premotor.findings import Findings
-from premotor.labels import to_number
-from premotor.onsets.sources import Source
-from premotor.onsets.trace import Trace, spans
+from premotor.onsets.clocks import Placement, place, require_overlap
+from premotor.onsets.layout import Column, Layout, read_layout
+from premotor.onsets.settings import Clock
+from premotor.onsets.sources import Holder, Source, choice_doubt
+from premotor.onsets.streams import suffix_of
+from premotor.onsets.table_reading import read_column
+from premotor.onsets.trace import NoSignal, Trace, rising_edges
 from premotor.tables import Row
 
-_MICROVOLTS = {"V": 1e6, "mV": 1e3, "uV": 1.0, "µV": 1.0, "μV": 1.0}
-# EMG that does not change for this long has come loose or saturated.
-_FLAT_S = 0.5
-# A filter has forgotten the jump at a boundary by then.
-_SETTLING_S = 0.15
+__all__ = ["NoSignal", "Opened", "Signal"]
+
+# A file that runs on through other recordings is cut to this one, and this much on either side.
+_MARGIN_S = 1.0
 
 
-class NoSignal(Exception):
-    """This recording gives nothing to measure, which is an exclusion and no failure."""
+@dataclass(frozen=True)
+class Signal:
+    trace: Trace
+    unit: str | None
+    mains: float | None
+    file: str = ""
+    """Its name, where that is not the EEG's own."""
+    placement: Placement | None = None
+    """Where it has a clock of its own."""
+    doubt: str = ""
+    """Sentences on the choice of file."""
 
 
 class Opened:
@@ -55,62 +67,70 @@ class Opened:
     def duration(self) -> float:
         return self.sidecars.duration or self.raw.n_times / self.raw.info["sfreq"]
 
-    def channel(self, name: str) -> tuple[Trace, float | None]:
-        """The channel as it is stored, and the factor that makes microvolts of it, if that is known."""
-        if not find_channel(name, (channel.name for channel in self.sidecars.channels)):
-            for table in self.source.physio:
-                about = self.source.about_physio(self.root, table)
-                if column := find_channel(name, about["Columns"]):
-                    unit = about[column].get("Units") if isinstance(about.get(column), dict) else None
-                    return _read_physio(self.root / table, about, column), _MICROVOLTS.get(str(unit))
-        if (match := find_channel(name, self.raw.ch_names)) is None:
-            raise NoSignal(f"it has no channel {name}")
-        if match in self.raw.info["bads"]:
+    @cached_property
+    def boundaries(self) -> list[float]:
+        """The moments at which the recording skips."""
+        return [time for time, end in find_breaks(self.events + embedded_events(self.raw)) if time == end and time > 0]
+
+    def channel(self, name: str, clock: Clock = "auto") -> Signal:
+        """The channel as it is stored: in the EEG's file, or else in another of its run."""
+        holders, broken = self.source.holders(self.root, name)
+        if holders and holders[0].stream.is_beside_eeg:
+            return self._from_stream(holders, name, clock)
+        if match := find_channel(name, self.raw.ch_names):
+            if match in self.raw.info["bads"]:
+                raise NoSignal(f"{name} is marked bad in channels.tsv")
+            trace = Trace(read_channels(self.raw, [match])[0], self.raw.info["sfreq"])
+            return Signal(trace, "V", self.sidecars.line_frequency)
+        if holders:
+            return self._from_stream(holders, name, clock)
+        for error in broken.values():
+            raise error
+        raise NoSignal(f"it has no channel {name}")
+
+    def placement(self, holder: Holder, clock: Clock) -> Placement:
+        return place(self.root, self.recording, holder, clock, lambda: self._events_of(holder), self._event_lists)
+
+    def _from_stream(self, holders: list[Holder], name: str, clock: Clock) -> Signal:
+        stream, layout, column = holder = holders[0]
+        if column.marked_bad:
             raise NoSignal(f"{name} is marked bad in channels.tsv")
-        values = self.raw.get_data([self.raw.ch_names.index(match)])[0]
-        return Trace(values, self.raw.info["sfreq"]), _MICROVOLTS["V"]
+        stored, placement = self._stored(stream.own, layout, column), self.placement(holder, clock)
+        trace = Trace(stored.trace.values, stored.trace.sfreq / placement.pace, placement.at(stored.trace.start))
+        require_overlap(placement, stream.name, stored.trace.time(len(trace.values)), self.duration)
+        mains, doubt = stored.mains or self.sidecars.line_frequency, choice_doubt(holders, name)
+        if stream.is_beside_eeg and not stream.shared and clock == "auto":
+            return Signal(trace, stored.unit, mains, stream.name, doubt=doubt)
+        kept = trace.between(-_MARGIN_S, self.duration + _MARGIN_S)
+        trace = Trace(trace.values[kept], trace.sfreq, trace.time(kept.start))
+        return Signal(trace, stored.unit, mains, stream.name, placement, doubt)
 
-    def muscle(self, name: str, is_emg: bool) -> tuple[Trace, str]:
-        """EMG or force and its unit, with NaN around boundaries and where EMG is flat."""
-        trace, microvolts = self.channel(name)
-        values = trace.values * (microvolts if is_emg and microvolts else 1.0)
-        values[~np.isfinite(values)] = np.nan
-        # A force plate may well read exactly nothing at rest.
-        for start, stop in _long(spans(np.diff(values) == 0), trace.length(_FLAT_S)) if is_emg else []:
-            values[start : stop + 1] = np.nan
-        for time, end in find_breaks(self.events + embedded_events(self.raw)):
-            if time == end and time > 0:
-                values[trace.between(time - _SETTLING_S, time + _SETTLING_S)] = np.nan
-        known = values[np.isfinite(values)]
-        if len(known) < trace.sfreq or np.ptp(known) == 0:
-            raise NoSignal(f"{name} is flat or empty")
-        return trace.with_values(values), "µV" if is_emg and microvolts else "a.u."
+    def _stored(self, file: Recording, layout: Layout, column: Column) -> Signal:
+        """On the file's own clock."""
+        if suffix_of(file.signal) == "emg":
+            return Opened(self.root, Source(file)).channel(column.name)
+        return Signal(read_column(self.root, file, layout, column), column.unit, None)
 
+    def _event_lists(self) -> Iterator[list[Row]]:
+        yield self.events
+        if self.recording.events:
+            yield own_events(self.raw)
 
-def _long(found: Iterable[tuple[int, int]], length: int) -> list[tuple[int, int]]:
-    return [(start, stop) for start, stop in found if stop - start >= length]
+    def _events_of(self, holder: Holder) -> Iterator[list[Row]]:
+        """Each list of a file's events, timed from what its StartTime counts from. What it recorded comes first."""
+        stream = holder.stream
+        yield from self._recorded_events(stream.own, holder.layout)
+        if (main := stream.timed_from) and suffix_of(main.signal) != "beh":
+            # It is not the file that is wanted, so it need not be whole.
+            with suppress(PremotorError):
+                yield from self._recorded_events(main, read_layout(self.root, main))
+        yield read_events(self.root, main or stream.own) or []
 
-
-def _read_physio(path: Path, about: dict, column: str) -> Trace:
-    sfreq, start = to_number(about.get("SamplingFrequency")), to_number(about.get("StartTime"))
-    if sfreq is None or sfreq <= 0 or start is None:
-        raise PremotorError(f"The sidecar of {path} must give SamplingFrequency and StartTime, as numbers.")
-    return Trace(_read_column(path, about["Columns"], column), sfreq, start)
-
-
-def _read_column(path: Path, columns: list[str], column: str) -> Array:
-    import pandas as pd
-
-    options = {"sep": "\t", "header": None, "encoding": "utf-8-sig", "skip_blank_lines": False}
-    try:
-        head = pd.read_csv(path, nrows=1000, dtype=str, **options)
-        if head.shape[1] != len(columns):
-            raise ValueError(f"it has {head.shape[1]} columns, and its sidecar names {len(columns)}")
-        index = columns.index(column)
-        # BIDS wants no header and decimal points, but files do come with the others.
-        header = int(str(head.iloc[0, index]).strip() == column)
-        decimal = "," if head[index].str.contains(",", na=False).any() else "."
-        table = pd.read_csv(path, usecols=[index], skiprows=header, decimal=decimal, dtype=float, **options)
-    except (OSError, EOFError, ValueError, zlib.error) as error:
-        raise PremotorError(f"{path} cannot be read as a table of numbers: {error}.") from None
-    return table[index].to_numpy()
+    def _recorded_events(self, file: Recording, layout: Layout) -> Iterator[list[Row]]:
+        if suffix_of(file.signal) == "emg":
+            yield own_events(Opened(self.root, Source(file)).raw)
+        for column in layout.columns:
+            if column.is_trigger:
+                with suppress(NoSignal):
+                    pulses = self._stored(file, layout, column).trace
+                    yield [{"onset": f"{(layout.start or 0) + time:.6f}"} for time in rising_edges(pulses)]

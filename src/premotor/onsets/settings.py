@@ -13,6 +13,7 @@ VIDEO_FIELDS = ("recording", "participant", "session", "task", "run", "acq")
 _KEYS_OF_A_SIGNAL = {
     "channel": ("emg", "force"),
     "smooth": ("emg", "force"),
+    "dropouts": ("emg", "force"),
     "band": ("emg",),
     "line_noise": ("emg",),
     "lowpass": ("force",),
@@ -22,7 +23,12 @@ _KEYS_OF_A_SIGNAL = {
     "video": ("ultrasound",),
 }
 
+# Below these rates, in Hz, a signal gets a note.
+LOWEST_RATE = {"emg": 200, "force": 50}
+
 Pixel = Annotated[int, Field(ge=0)]
+Clock = Literal["auto", "events", "acq_time", "start_time"] | Condition
+Dropouts = Literal["auto", "marked"]
 
 
 class Rest(Settings):
@@ -104,7 +110,12 @@ class OnsetSettings(Settings):
     task: OneOrMore[str] | None = None
     """The tasks to search. By default, all."""
     channel: str | None = None
-    """For EMG and force: a channel of the recording, or a column of its `physio` file."""
+    """For EMG and force: a channel of the recording, or of its `physio`, `emg` or `motion` file."""
+    clock: Clock = "auto"
+    """What puts such a file on the EEG's clock: shared `events`, `acq_time` in `scans.tsv`, its `start_time` (0 if it
+    states none), or the event at its first sample. `auto` takes the best that there is."""
+    dropouts: Dropouts = "auto"
+    """`auto` also takes zeros, held values, codes, rails and drawn lines as missing; `marked` takes only n/a."""
     video: Video | None = None
     """For ultrasound."""
     cues: Condition | None = None
@@ -175,6 +186,15 @@ class OnsetSettings(Settings):
     @property
     def rest_task(self) -> str | None:
         return self.rest.task if self.rest else None
+
+    def too_slow(self, sfreq: float | None) -> str | None:
+        """The complaint, if EMG at this rate holds nothing of its band."""
+        if self.signal != "emg" or not sfreq or self.band[0] < sfreq / 2:
+            return None
+        return (
+            f"{self.channel} is sampled at {sfreq:g} Hz, and holds nothing above {self.band[0]:g} Hz. "
+            "If it is an envelope or a force, set  signal: force"
+        )
 
     def takes_task(self, task: str) -> bool:
         return task != self.rest_task if self.task is None else task in self.task

@@ -13,13 +13,15 @@ from premotor.onsets.alignment import video_activity
 from premotor.onsets.columns import CUE_COLUMNS, MOVEMENT_COLUMNS
 from premotor.onsets.cues import Cue, answer, find_cues
 from premotor.onsets.detect import Activity, detect
+from premotor.onsets.doubts import clipping_doubts, emg_doubts, force_doubts
+from premotor.onsets.muscle import read_muscle
 from premotor.onsets.overrules import Overrule
 from premotor.onsets.overruling import overruled
-from premotor.onsets.reading import NoSignal, Opened
+from premotor.onsets.reading import Opened
 from premotor.onsets.rest import SHORTEST_REST_S, quiet_samples
 from premotor.onsets.settings import OnsetSettings
 from premotor.onsets.sources import Source
-from premotor.onsets.trace import Movement, Trace
+from premotor.onsets.trace import Movement, NoSignal, Trace
 from premotor.tables import write_table
 
 DRAWN_RATE = 100.0
@@ -38,16 +40,16 @@ def find_onsets(job: Job) -> None:
             run = Opened(job.bids_root, source)
             cues = find_cues(run.events, run.columns, settings)
             try:
-                activity, sign = _activity(job, run, settings)
-                rest = _rest(job, activity.trace, cues, sign, settings)
+                activity, sign = _activity(job, run, settings, findings)
+                rest = _rest(job, activity.trace, cues, sign, settings, findings)
                 trace = activity.trace
-                movements, threshold = detect(activity, rest, settings, [(cue.onset, cue.end) for cue in cues])
+                movements, threshold, unseen = detect(activity, rest, settings, [(cue.onset, cue.end) for cue in cues])
             except NoSignal as cause:
                 findings.exclude(f"{name} was not searched for movements: {cause}")
                 findings.note(f"{name} was not searched for movements: {cause}.")
-                trace, movements = Trace(np.empty(0), 1.0), []
+                trace, movements, unseen = Trace(np.empty(0), 1.0), [], []
         movements = overruled(movements, [rule for rule in rules if rule.concerns(source.recording)], name)
-        answers = [(cue, *answer(cue, movements, trace, settings)) for cue in cues]
+        answers = [(cue, *answer(cue, movements, unseen, trace, settings)) for cue in cues]
         if trace.values.size:
             _report_gaps(run, trace, movements, sum(kind is None for _, kind, _ in answers), findings)
             shown = trace.coarser(DRAWN_RATE)
@@ -61,7 +63,9 @@ def find_onsets(job: Job) -> None:
     findings.write(job.outputs["findings"])
 
 
-def _activity(job: Job, run: Opened, settings: OnsetSettings, sign: int | None = None) -> tuple[Activity, int]:
+def _activity(
+    job: Job, run: Opened, settings: OnsetSettings, findings: Findings, sign: int | None = None
+) -> tuple[Activity, int]:
     """The activity, and the way that a force goes, which its recording at rest must share."""
     if settings.video:
         with np.load(job.input("tracked")) as tracked:
@@ -71,16 +75,27 @@ def _activity(job: Job, run: Opened, settings: OnsetSettings, sign: int | None =
             if run.recording.task == settings.rest_task and sign:
                 # Rest is used whole, so it needs no place in time.
                 video = video.model_copy(update=dict.fromkeys(["trigger", "trigger_channel", "offset_column"]))
-            return video_activity(tracked[run.recording.name], run, video), 1
-    signal, _ = run.muscle(str(settings.channel), settings.signal == "emg")
+            return video_activity(tracked[run.recording.name], run, video, settings.clock), 1
+    muscle = read_muscle(run, str(settings.channel), settings.signal == "emg", settings.clock, settings.dropouts)
+    if complaint := settings.too_slow(muscle.trace.sfreq):
+        raise NoSignal(complaint)
+    signal, dropouts = muscle.mended()
     if settings.signal == "emg":
-        return Activity(emg_activity(signal, settings, run.sidecars.line_frequency)), 1
-    sign = sign or force_sign(signal, settings)
-    levelled = levelled_force(signal, settings, sign)
-    return Activity(force_activity(levelled, settings), force=levelled), sign
+        activity, sign = Activity(emg_activity(signal, settings, muscle.signal.mains), dropouts=dropouts), 1
+        doubts = list(emg_doubts(signal, muscle.signal.unit))
+    else:
+        sign = sign or force_sign(signal, settings)
+        levelled = levelled_force(signal, settings, sign)
+        activity = Activity(force_activity(levelled, settings), force=levelled, dropouts=dropouts)
+        doubts = list(force_doubts(signal, settings, sign))
+    # At rest the heartbeat is all there is, and nothing goes either way.
+    doubts = [] if run.recording.task == settings.rest_task else [*doubts, *clipping_doubts(signal)]
+    for fault in muscle.faults(doubts):
+        findings.fault(*fault)
+    return activity, sign
 
 
-def _rest(job: Job, trace: Trace, cues: list[Cue], sign: int, settings: OnsetSettings) -> Array:
+def _rest(job: Job, trace: Trace, cues: list[Cue], sign: int, settings: OnsetSettings, findings: Findings) -> Array:
     if settings.rest is None:
         pieces = [quiet_samples(trace)]
     elif settings.rest.span:
@@ -90,7 +105,7 @@ def _rest(job: Job, trace: Trace, cues: list[Cue], sign: int, settings: OnsetSet
     else:
         runs = (Opened(job.bids_root, Source.from_plain(source)) for source in job.settings["rest"])
         try:
-            pieces = [_activity(job, run, settings, sign)[0].trace.values for run in runs]
+            pieces = [_activity(job, run, settings, findings, sign)[0].trace.values for run in runs]
         except NoSignal as cause:
             raise NoSignal(f"in the recording at rest, {cause}") from None
     rest = np.concatenate([np.empty(0), *pieces])

@@ -7,6 +7,10 @@ import numpy as np
 from premotor.arrays import Array
 
 
+class NoSignal(Exception):
+    """This recording gives nothing to measure, which is an exclusion and no failure."""
+
+
 @dataclass(frozen=True)
 class Trace:
     values: Array
@@ -77,3 +81,10 @@ def filled(values: Array) -> Array:
     """Straight lines across missing values, so that a filter can pass."""
     known = np.isfinite(values)
     return values if known.all() else np.interp(np.arange(len(values)), np.flatnonzero(known), values[known])
+
+
+def rising_edges(pulses: Trace) -> list[float]:
+    """The times at which a trigger line steps up."""
+    known = pulses.values[np.isfinite(pulses.values)]
+    high = pulses.values > ((known.min() + known.max()) / 2 if known.size else 0)
+    return [pulses.time(start) for start, _ in spans(high) if start > 0]

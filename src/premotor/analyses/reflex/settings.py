@@ -10,8 +10,13 @@ from premotor.analyses.per_trial import TRIAL_COLUMNS, TRIAL_TABLES
 from premotor.dataset.overview import Described
 from premotor.epochs.checks import condition_problems
 from premotor.epochs.settings import Condition
-from premotor.onsets.sources import Source, missing_channel
+from premotor.errors import listing
+from premotor.onsets.channel_checks import Located, locate_channel
+from premotor.onsets.settings import Clock, Dropouts
+from premotor.onsets.sources import Source
 from premotor.settings import Count, OneOrMore, Positive, Problem, Window
+
+_FEWEST_SAMPLES = 4
 
 
 class Reflex(Analysis):
@@ -23,7 +28,11 @@ class Reflex(Analysis):
     stimulus: Condition | None = None
     """Where those events are cues: the stimulus's own event. Each trial's is the first inside its epoch, if any."""
     channels: OneOrMore[str]
-    """EMG channels of the recording, or columns of its `physio` file."""
+    """EMG channels of the recording, or of its `physio` or `emg` file."""
+    clock: Clock = "auto"
+    """What puts such a file on the EEG's clock, as for a detector under `onsets`."""
+    dropouts: Dropouts = "auto"
+    """`auto` also takes zeros, held values, codes, rails and drawn lines as missing; `marked` takes only n/a."""
     window: Window = (0.06, 0.18)
     """Seconds after the stimulus in which the reflex is measured."""
     baseline: Window = (-0.12, 0.0)
@@ -62,7 +71,7 @@ class Reflex(Analysis):
         return TRIAL_TABLES
 
     def from_dataset(self, context: Context, runs: list[Described]) -> tuple[list[str], dict[str, Any]]:
-        sources = [Source.of(context.dataset.root, run.recording) for run in self._own(context, runs)]
+        sources = [Source.for_channels(context.dataset.root, run, self.channels) for run in self._own(context, runs)]
         own = {"sources": [one.plain() for one in sources], "window": list(context.epochs[self.epochs].extent)}
         return [path for source in sources for path in source.files()], own
 
@@ -71,9 +80,27 @@ class Reflex(Analysis):
         if self.stimulus:
             yield from (problem.under("stimulus") for problem in condition_problems(self.stimulus, runs))
         for channel in self.channels:
-            if complaint := missing_channel(context.dataset.root, runs, channel):
-                yield Problem("channels", complaint)
+            located, problems = locate_channel(context.dataset.root, runs, "channels", channel, self.clock)
+            yield from problems
+            yield from self._signal_problems(channel, located)
         yield from context.fixed_length_problems(self.epochs, "the stimuli")
+
+    def too_slow(self, sfreq: float) -> str | None:
+        """The complaint, if EMG at this rate cannot be measured so."""
+        if min(round((end - start) * sfreq) for start, end in (self.baseline, self.window)) < _FEWEST_SAMPLES:
+            return f"at {sfreq:g} Hz, the reflex's window or baseline has too few samples. Widen it"
+        if self.highpass and self.highpass >= sfreq / 2:
+            return f"EMG at {sfreq:g} Hz holds nothing above {self.highpass:g} Hz. Lower `highpass`"
+        return None
+
+    def _signal_problems(self, channel: str, located: list[Located]) -> Iterator[Problem]:
+        complaints = [self.too_slow(one.sfreq) if one.sfreq else None for one in located]
+        for complaint in dict.fromkeys(filter(None, complaints)):
+            yield Problem("channels", f"{complaint}.", fatal=all(complaints))
+        kinds = {(one.run.recording.session_label, one.is_voltage) for one in located}
+        if mixed := sorted(label for label, is_voltage in kinds if is_voltage and (label, False) in kinds):
+            message = f"only some runs of {listing(mixed)} give {channel} a unit. Give `Units` in each physio sidecar."
+            yield Problem("channels", message, fatal=False)
 
     def _own(self, context: Context, runs: list[Described]) -> list[Described]:
         return [run for run in runs if context.epochs[self.epochs].takes_task(run.recording.task)]

@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from premotor.analyses.influence import Influence
+from premotor.analyses.odd_trials import loud
 from premotor.analyses.per_trial import add_trial_values
 from premotor.analyses.reflex.measures import reflex_measures
 from premotor.analyses.reflex.settings import Reflex
@@ -17,13 +19,18 @@ from premotor.findings import Findings
 from premotor.job import Job
 from premotor.labels import to_number
 from premotor.onsets.activity import causal_band
-from premotor.onsets.reading import NoSignal, Opened
+from premotor.onsets.doubts import clipped, emg_doubts
+from premotor.onsets.muscle import read_muscle
+from premotor.onsets.reading import Opened
 from premotor.onsets.sources import Source
-from premotor.onsets.trace import Trace, filled
+from premotor.onsets.trace import NoSignal, Trace, filled
 from premotor.tables import Row, format_cell
 
 _DRAWN_STEP_S = 0.001
-_FEWEST_SAMPLES = 4
+# An amplifier may be blanked from this many seconds before the stimulus.
+_BLANKED_S = 0.005
+_CURE = "Look at its EMG. If it is an artefact, mark it by a BAD_ row in events.tsv and set  trials: kept."
+_SIZES = ("reflex_rms", "baseline_rms", "reflex_z")
 _STIMULUS = "stimulus_onset"
 
 
@@ -55,11 +62,13 @@ def measure(job: Job) -> None:
     if not conditions:
         findings.exclude("no trial has a stimulus with EMG around it")
     waves = np.full((len(conditions), len(responses), len(times)), np.nan)
+    influence = Influence(findings, _CURE)
     for column, (channel, found) in enumerate(responses.items()):
         for condition, indices in grouped_by_condition([one.row for one in found]).items():
             own = [found[index] for index in indices]
             waves[conditions.index(condition), column] = np.mean([one.wave for one in own], axis=0)
-            _report(own, findings, condition=condition, site=channel)
+            _report(own, findings, influence, condition=condition, site=channel)
+    influence.note()
     findings.write(job.outputs["findings"])
     axes = {"condition": conditions, "site": list(responses), "time": times.tolist()}
     arrays = {"sites": NamedArray(waves, axes, "ratio")} if conditions else {}
@@ -80,12 +89,23 @@ def _responses(
     run: Opened, channel: str, rows: list[Row], times: Array, settings: Reflex, findings: Findings
 ) -> list[Response]:
     try:
-        emg, unit = run.muscle(channel, is_emg=True)
+        muscle = read_muscle(run, channel, True, settings.clock, settings.dropouts)
+        if complaint := settings.too_slow(muscle.trace.sfreq):
+            raise NoSignal(complaint)
     except NoSignal as cause:
         findings.exclude(f"{run.recording.name} gives no reflex: {cause}", site=channel)
+        findings.note(f"{run.recording.name} gives no reflex: {cause}.")
         return []
-    if min(emg.length(end - start) for start, end in (settings.baseline, settings.window)) < _FEWEST_SAMPLES:
-        raise PremotorError(f"At {emg.sfreq:g} Hz, the reflex's window or baseline has too few samples. Widen it.")
+    stimuli = [float(row[_STIMULUS]) for row in rows]
+    doubts = list(emg_doubts(muscle.trace, muscle.signal.unit))
+    at_rail, windows = clipped(muscle.trace), np.add.outer(stimuli, settings.window)
+    if count := sum(at_rail[muscle.trace.between(*window)].sum() > 1 for window in windows):
+        doubts.append(f"is clipped in the reflex of {count} trials, whose sizes are too small")
+    # An amplifier that the stimulus drives to its rail has not dropped out.
+    muscle = muscle.keeping(np.add.outer(stimuli, [-_BLANKED_S, settings.window[0] / 2, settings.window[0]]))
+    for _, text, _ in muscle.faults(doubts):
+        findings.note(text)
+    emg, unit = muscle.trace, muscle.unit
     if settings.highpass:
         passed = causal_band(filled(emg.values), emg.sfreq, settings.highpass, None, settings.butterworth)
         emg = emg.with_values(np.where(np.isfinite(emg.values), passed, np.nan))
@@ -110,11 +130,14 @@ def _response(emg: Trace, unit: str, row: Row, times: Array, settings: Reflex) -
     return Response(row, values, unit, np.abs(emg.values.take(samples, mode="clip") - level) / values["baseline_rms"])
 
 
-def _report(responses: list[Response], findings: Findings, **place: str) -> None:
+def _report(responses: list[Response], findings: Findings, influence: Influence, **place: str) -> None:
     if len({one.unit for one in responses}) > 1:
         raise PremotorError(f"Only some runs give {place['site']} a unit. Give `Units` in each physio sidecar.")
     units = {"reflex_size": "ratio", "reflex_z": "z", "reflex_present": "share"}
+    rms, base, z = (np.array([one.values[name] for one in responses]) for name in _SIZES)
+    odd = loud(np.column_stack([rms, base, rms / base, z]) ** 2)
     for name in responses[0].values:
         values, unit = [one.values[name] for one in responses], units.get(name, responses[0].unit)
         findings.measure(name, float(np.mean(values)), unit, len(values), **place)
         add_trial_values(findings, [one.row for one in responses], name, values, unit, **place)
+        influence.weigh_average([one.row for one in responses], odd, name, unit, float, np.array(values), **place)

@@ -57,10 +57,13 @@ def _plan_detection(plan: Plan, name: str, settings: OnsetSettings) -> Step:
     root = plan.study.dataset.root
     units = [unit for unit in plan.sessions if _searched(plan, unit, settings)]
     tracking = _plan_tracking(plan, name, settings, settings.video, units) if settings.video else None
+    channels = list(filter(None, [settings.video.trigger_channel if settings.video else settings.channel]))
     jobs = {}
     for unit in units:
-        sources = [Source.of(root, recording) for recording in _searched(plan, unit, settings)]
-        rest = [Source.of(root, recording) for recording in _at_rest(plan, unit, settings)]
+        sources, rest = (
+            [Source.for_channels(root, run, channels) for run in plan.sessions[unit] if run.recording in recordings]
+            for recordings in (_searched(plan, unit, settings), _at_rest(plan, unit, settings))
+        )
         inputs = {"raw": plan.raw([path for source in sources + rest for path in source.files()])}
         if tracking:
             inputs["tracked"] = [tracking.file("tracked", unit)]
