@@ -39,7 +39,7 @@ class _Runs:
         jumps = np.lib.stride_tricks.sliding_window_view(steps, len(starts))
         return cls(starts, np.diff(starts, append=len(values)), values[starts], jumps)
 
-    def span(self, index: int) -> Span:
+    def span(self, index: int | np.integer) -> Span:
         return int(self.starts[index]), int(self.starts[index] + self.lengths[index])
 
 
@@ -93,7 +93,7 @@ def _unlikely(trace: Trace, runs: _Runs, quantum: float) -> list[int]:
     quiet = flickers & (runs.lengths > 3 * np.maximum(np.roll(runs.lengths, 1), np.roll(runs.lengths, -1)))
     found = []
     for index in np.flatnonzero(runs.lengths >= max(_TIMES_99TH * max(usual, repeats), trace.length(_SHORTEST_S))):
-        near = np.r_[max(index - _NEIGHBOURS, 0) : index, index + 1 : min(index + _NEIGHBOURS + 1, len(flickers))]
+        near = np.r_[max(index - _NEIGHBOURS, 0) : index, index + 1 : min(index + _NEIGHBOURS + 1, len(quiet))]
         longest = runs.lengths[near][quiet[near]].max(initial=0)
         # Rest is not equally quiet throughout. Where it is quieter, the neighbours are long too.
         is_quiet = longest > 0 and runs.lengths[index] <= _TIMES_90TH * max(longest, usual)
