@@ -1,5 +1,6 @@
 """A session's nodes, as weights on its channels."""
 
+import math
 from collections import Counter
 from dataclasses import dataclass, replace
 
@@ -20,6 +21,8 @@ from premotor.job import Job
 
 # A node is flat if its variance is below this share of the largest node's: only rounding error is left.
 _FLAT = 1e-12
+# Copies are copies in every trial, so this many, evenly spread, show them.
+_TRIALS_TO_COMPARE = 8
 
 
 @dataclass(frozen=True)
@@ -78,7 +81,8 @@ def session_nodes(
         return []
     if not settings.regions:
         _note_repairs(trials, conditions, findings)
-    first = originals((node_signals(nodes, trial[:, own]) for trial in one.data) for one in conditions)
+    samples = (one.data[:: math.ceil(len(one) / _TRIALS_TO_COMPARE)] for one in conditions)
+    first = originals((node_signals(nodes, trial[:, own]) for trial in sample) for sample in samples)
     return [
         node if nodes[row] is node else replace(node, copy_of=nodes[row].name)
         for node, row in zip(nodes, first, strict=True)
