@@ -26,6 +26,8 @@ Row = dict[str, str]
 MOST_INPUT_BYTES = 50 * MEGABYTE
 
 _EMPTY = frozenset({"", "N/A"})
+# A table with such a column lists channels, events or files, and one of those may well be called SUM.
+_NOT_OF_PEOPLE = frozenset({"name", "onset", "filename"})
 
 
 @dataclass(frozen=True)
@@ -57,7 +59,8 @@ def read_table(path: Path, required: Sequence[str] = (), most_bytes: int | None 
             rows.append({column: _plain(cell) for column, cell in zip(columns, cells, strict=True)})
     if most_bytes and body:
         refuse_a_units_row(path, body)
-        refuse_a_summary_row(path, body)
+        if not _NOT_OF_PEOPLE.intersection(required):
+            refuse_a_summary_row(path, body)
     return Table(columns, rows)
 
 

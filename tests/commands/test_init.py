@@ -116,6 +116,8 @@ def test_mixed_rates_a_wrong_unit_and_a_broken_recording_are_provided_for(study)
     study.file("eeg.eeg").write_bytes(b"")
     study.stem = study.record(name="sub-03_task-step")
     study.replace_signal(formats.edf, unit="")
+    for table in study.root.rglob("*_channels.tsv"):
+        table.unlink()
     given = proposed(study)
     config = check_study(given).config
     assert (config.cleaning.resample, config.cleaning.lowpass, config.cleaning.scale) == (64, 25, 1e-6)

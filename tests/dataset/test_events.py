@@ -7,8 +7,8 @@ from support.bids import CHANNELS, SFREQ
 from support.untidy import EVENTS, SECONDS, assert_same, signal
 
 from premotor.config.study import check_study
-from premotor.dataset.embedded import trigger_events
 from premotor.dataset.marks import find_breaks
+from premotor.dataset.triggers import trigger_events
 from premotor.errors import PremotorError
 
 
@@ -177,3 +177,15 @@ def test_events_after_the_gap_of_a_discontinuous_edf_keep_their_place(study):
     assert_same(study.numbers(), expected)
     study.file("events.tsv").unlink()
     assert_same(study.numbers(), expected)
+
+
+@pytest.mark.parametrize("label", ["Füße".encode(), "Füße..".encode("latin-1")])
+def test_a_discontinuous_edf_keeps_labels_outside_ascii(study, label):
+    study.file("events.tsv").unlink()
+    study.replace_signal(formats.edf, annotations=[edfio.EdfAnnotation(at, 0, "Füße") for at in (5, 30)])
+    content = study.file("eeg.edf").read_bytes().replace("Füße".encode(), label)
+    start = int(content[184:192])
+    record = (len(content) - start) // SECONDS
+    header = content[:236].replace(b"EDF+C", b"EDF+D") + b"35      " + content[244:start]
+    study.file("eeg.edf").write_bytes(header + content[start : start + 15 * record] + content[start + 20 * record :])
+    assert set(study.numbers(conditions={"feet": {"trial_type": ["Füße", "Füße.."][label[-1:] == b"."]}})[:, 1]) == {2}

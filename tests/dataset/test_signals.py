@@ -176,6 +176,7 @@ def test_a_wrong_unit_is_caught_and_can_be_mended(study, clean, fault, scale):
         study.replace_signal(formats.edf, unit="")
     else:
         study.replace_signal(formats.fif, signal() * 1e6)
+    study.edit("channels.tsv", lambda text: text.replace("µV", "n/a"))
     with pytest.raises(PremotorError, match=r"the file's unit is wrong.*scale: 1e-06"):
         study.numbers()
     assert_same(study.numbers(cleaning={"scale": scale}), clean)

@@ -9,9 +9,8 @@ from premotor.commands.overview import overview
 from premotor.config.messages import describe
 from premotor.config.study import Study, examine_study, read_configs
 from premotor.dataset.checks import broken_recordings
-from premotor.dataset.overview import Dataset, with_embedded_events
+from premotor.dataset.overview import Dataset
 from premotor.dataset.progress import progress
-from premotor.epochs.matching import reads_events
 from premotor.errors import PremotorError, listing
 from premotor.prose.words import counted
 from premotor.settings import Problem
@@ -27,9 +26,8 @@ def check(files: Sequence[Path], strict: bool = False, every_row: bool = False) 
     study, errors = examine_study(*read_configs(files))
     warnings = []
     if study:
-        dataset = _with_all_events(study)
+        dataset, deeper = _inspected(study)
         print(*overview(study, dataset, sys.maxsize if every_row else MOST_ROWS), sep="\n", flush=True)
-        deeper = [*broken_recordings(dataset), *_position_problems(study)] if study.config.bids_root else []
         warnings = list(dict.fromkeys([*study.warnings, *(describe(study.source, [problem]) for problem in deeper)]))
         try:
             # Planning makes the last checks, such as those of the alternatives.
@@ -53,17 +51,17 @@ def _verdict(refused: bool, warnings: int, broken: int) -> str:
     return f"The study can run, with {counted(warnings, 'warning')}." if warnings else "The study can run."
 
 
-def _with_all_events(study: Study) -> Dataset:
-    dataset, sets = study.dataset, study.config.epochs.values()
+def _inspected(study: Study) -> tuple[Dataset, list[Problem]]:
+    """The dataset with all that its signal files tell, and what is amiss in them."""
+    dataset, cleaning = study.dataset, study.config.cleaning
     if not study.config.bids_root:
-        return dataset
-    described = [
-        with_embedded_events(dataset.root, run)
-        if any(one.takes_task(run.recording.task) and reads_events(one, run.columns) for one in sets)
-        else run
-        for run in progress(dataset.described, "Reading events")
-    ]
-    return replace(dataset, described=described)
+        return dataset, []
+    from premotor.dataset.inspection import inspect, inspection_problems  # MNE takes most of a second to import.
+
+    runs = progress(dataset.described, "Opening recordings")
+    inspected = [inspect(dataset.root, run, cleaning.channel_types, cleaning.scale) for run in runs]
+    dataset = replace(dataset, described=[seen.run for seen in inspected])
+    return dataset, [*broken_recordings(dataset), *inspection_problems(inspected), *_position_problems(study)]
 
 
 def _position_problems(study: Study) -> Iterator[Problem]:

@@ -1,6 +1,6 @@
 """A checked study: its config, its dataset and the user's decisions."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -16,8 +16,10 @@ from premotor.dataset.index import find_recordings
 from premotor.dataset.overview import Dataset, describe_dataset, with_renames
 from premotor.dataset.recording import Recording
 from premotor.dataset.rename_checks import rename_problems
-from premotor.dataset.selection import excluded_by, is_wanted, selection_problems
+from premotor.dataset.renaming import renames_of
+from premotor.dataset.selection import excluded_by, is_named, is_wanted, selection_problems
 from premotor.errors import PremotorError
+from premotor.labels import to_number
 from premotor.settings import Problem
 from premotor.simulate.planned import planned_dataset
 
@@ -106,8 +108,38 @@ def _find_dataset(config: Config, problems: list[Problem]) -> tuple[Dataset, lis
     if not kept:
         problems += [] if misnamed else [Problem("select", "leaves no recording. Widen it.")]
         return None
-    rename = config.cleaning.rename
     if simulated:
-        described = [with_renames(run, rename) for run in simulated.described if run.recording.signal in kept]
+        described = [
+            with_renames(run, config.cleaning.rename) for run in simulated.described if run.recording.signal in kept
+        ]
         return replace(simulated, described=described, excluded=list(excluded.values())), recordings
-    return describe_dataset(root, list(kept.values()), list(excluded.values()), config.events, rename), recordings
+    return describe_dataset(
+        root, _as_configured(list(kept.values()), config), list(excluded.values()), config.events
+    ), recordings
+
+
+def _as_configured(recordings: list[Recording], config: Config) -> list[Recording]:
+    """Each carries what the config says about reading it, so that all of its readers see the same."""
+    scale, trigger = config.cleaning.scale, config.events.trigger.model_dump(exclude_defaults=True)
+    if any(not recording.events for recording in recordings) and (named := sorted(set(_named_codes(config.plain())))):
+        trigger["named"] = named
+    return [
+        replace(
+            recording,
+            renames=renames_of(recording, config.cleaning.rename),
+            is_scaled=any(is_named(recording, entry) for entry in scale) if isinstance(scale, dict) else scale != 1,
+            trigger=trigger,
+        )
+        for recording in recordings
+    ]
+
+
+def _named_codes(given: Any, is_label: bool = False) -> Iterator[int]:
+    """The trigger codes that any condition selects."""
+    if isinstance(given, dict):
+        for key, value in given.items():
+            yield from _named_codes(value, str(key).lower() in ("trial_type", "value"))
+    elif isinstance(given, list):
+        yield from (code for value in given for code in _named_codes(value, is_label))
+    elif is_label and (number := to_number(given)) is not None and number.is_integer():
+        yield int(number)

@@ -5,11 +5,11 @@ from collections import Counter
 from collections.abc import Iterator
 from pathlib import PurePosixPath
 
-from premotor.dataset.overview import Dataset, Described
+from premotor.dataset.event_checks import event_problems
+from premotor.dataset.overview import Dataset
 from premotor.dataset.recording import Recording
 from premotor.errors import PremotorError, listing
 from premotor.job import participant_id
-from premotor.labels import to_number
 from premotor.settings import Problem
 from premotor.tables import MOST_INPUT_BYTES, read_table
 
@@ -22,7 +22,7 @@ def dataset_problems(dataset: Dataset) -> Iterator[Problem]:
         if "_".join(folder.parts) not in (run.recording.session_label, run.recording.participant):
             message = f"{run.recording.signal} is named for {run.recording.session_label}, but lies in {folder}."
             yield Problem("bids_root", f"{message} Rename or move it, so that no one's data pass for another's.")
-    yield from _unit_problems(dataset.described)
+    yield from event_problems(dataset.described)
     yield from broken_recordings(dataset)
     yield from _participants_problems(dataset)
 
@@ -60,22 +60,6 @@ def gaps(dataset: Dataset) -> dict[str, list[str]]:
     usual = {name for name, count in counts.items() if count >= (len(held) - 1) / 2}
     lacking = {participant: usual - names for participant, names in held.items()}
     return {participant: sorted(shown[name] for name in names) for participant, names in lacking.items() if names}
-
-
-def _unit_problems(runs: list[Described]) -> Iterator[Problem]:
-    """The config's unit holds for every file, so one that is in seconds would have all its events at the start."""
-    in_seconds = []
-    for run in runs:
-        if run.recording.onsets_per_second != 1 and run.duration:
-            last = max((to_number(event["onset"]) or 0 for event in run.events or []), default=0)
-            if 0 < last * run.recording.onsets_per_second <= run.duration:
-                in_seconds.append(str(run.recording.events))
-    if in_seconds:
-        yield Problem(
-            "events.onset_unit",
-            f"the onsets of {listing(dict.fromkeys(in_seconds))} seem to be in seconds already. "
-            "Remove this line, or give all files one unit.",
-        )
 
 
 def _participants_problems(dataset: Dataset) -> Iterator[Problem]:

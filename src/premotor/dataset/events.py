@@ -1,18 +1,20 @@
 """A recording's events, as its tables give them."""
 
+from datetime import UTC, datetime
 from pathlib import Path, PureWindowsPath
 
-from premotor.dataset.headers import Header
+from premotor.dataset.headers import Header, read_header
 from premotor.dataset.recording import Recording
+from premotor.dataset.sample_column import timed_by_sample
 from premotor.dataset.stored_trials import Mark
 from premotor.labels import NOT_APPLICABLE, to_number
-from premotor.tables import MOST_INPUT_BYTES, Row, column_numbers, read_table
+from premotor.tables import MOST_INPUT_BYTES, Row, column_numbers, find_column, read_table
 
 
 def read_events(root: Path, recording: Recording, header: Header | None = None) -> list[Row] | None:
     """The rows of `events.tsv`, with times in seconds; None where there is no such file.
 
-    Without `header`, a signal file that may be cut into trials is opened for it.
+    Without `header`, the signal file is opened where its rate or its stored trials bear on the times.
     """
     if not recording.events:
         return None
@@ -29,11 +31,27 @@ def read_events(root: Path, recording: Recording, header: Header | None = None) 
                     row[column] = NOT_APPLICABLE
                 else:
                     row[column] = row[column].replace(",", ".") if per_second == 1 else repr(number / per_second)
-    if header is None and recording.may_hold_trials:
-        from premotor.dataset.trial_files import trials_header  # MNE takes most of a second to import.
+    rows, header = table.rows, header or _header(root, recording)
+    if recording.onsets_from == "sample" and header.sfreq:
+        if "sample" in table.columns:
+            column_numbers(path, "sample", [row["sample"] for row in rows])
+        rows = timed_by_sample(rows, header, header.sfreq)
+    return _of_their_own_trials(rows, header)
 
-        header = trials_header(root / recording.signal)
-    return _of_their_own_trials(table.rows, header) if header else table.rows
+
+def _header(root: Path, recording: Recording) -> Header:
+    signal = root / recording.signal
+    if recording.onsets_from == "sample":
+        if (header := read_header(signal, [])).sfreq:
+            return header
+        from premotor.dataset.signals import header_by_mne  # MNE takes most of a second to import.
+
+        return header_by_mne(root, recording)
+    if recording.may_hold_trials:
+        from premotor.dataset.trial_files import trials_header
+
+        return trials_header(signal) or Header()
+    return Header()
 
 
 def _of_their_own_trials(rows: list[Row], header: Header) -> list[Row]:
@@ -63,6 +81,15 @@ def recording_columns(root: Path, recording: Recording) -> Row:
             if PureWindowsPath(row["filename"]).stem == Path(recording.signal).stem:
                 columns = {name: cell for name, cell in row.items() if name != "filename"}
     return columns | entity_columns(recording)
+
+
+def acquired(columns: Row) -> datetime | None:
+    """The `acq_time` of `scans.tsv`. One without a zone is taken as UTC, so that all can be compared."""
+    try:
+        time = datetime.fromisoformat(columns[find_column("acq_time", columns) or ""])
+    except (KeyError, ValueError):
+        return None
+    return time if time.tzinfo else time.replace(tzinfo=UTC)
 
 
 def entity_columns(recording: Recording) -> Row:

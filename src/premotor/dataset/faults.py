@@ -2,4 +2,40 @@
 
 from premotor.findings import FaultKind
 
-FAULTS: dict[str, FaultKind] = {}
+FAULTS: dict[str, FaultKind] = {
+    "units": FaultKind(
+        title="A channel's unit was mended",
+        meaning="Channels whose unit in the signal file was blank, misspelt or at odds with their size.",
+        methods="Where a channel's unit in the signal file was missing, misspelt or at odds with the signal's size, "
+        "the unit was taken from its spelling or from the channel table",
+        overrule="Give the right unit in `channels.tsv`. The EEG of a recording that `cleaning.scale` names is left "
+        "as the file's reader gives it, even with a factor of 1.",
+    ),
+    "trigger_codes": FaultKind(
+        title="Trigger codes were told from other levels",
+        meaning="Trigger lines with buttons, status bits or a resting level, and levels that a code passed through.",
+        methods="Trigger codes were separated from other signals on their channel, from its resting level, and from "
+        "the levels that it passed through while settling, so that each code gave one event",
+        overrule="Set `events: {trigger: {mask: 65535, settling: 0}}` to take every level as a code.",
+    ),
+    "trigger_channel": FaultKind(
+        title="A trigger channel was chosen, thresholded or left out",
+        meaning="Trigger channels that were analog, or were chosen among several.",
+        methods="Events were taken from the first trigger channel that held steady codes, or else from the pulses of "
+        "an analog one, at half their height",
+        overrule="Name the channel with `events.trigger.channel`. With `events.trigger.mask` it is read as digital.",
+    ),
+    "repeated_labels": FaultKind(
+        title="A file repeats a channel's label",
+        meaning="Channels that share their label with another.",
+        methods="Channels that shared a label in their file were numbered in the file's order",
+        overrule="Name and type them with `cleaning.rename` and `cleaning.channel_types`.",
+    ),
+    "foreign_sidecar": FaultKind(
+        title="A sidecar does not fit its recording",
+        meaning="Statements of a sidecar that the signal file contradicts, and files that are another recording's.",
+        methods="Sidecars were compared with their signal files, whose own rate, length and channels were used where "
+        "the two disagreed",
+        overrule="Give the recording sidecars of its own, with the right values.",
+    ),
+}

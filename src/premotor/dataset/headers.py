@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from dataclasses import dataclass, field
+from itertools import pairwise
 from pathlib import Path
 
 from premotor.dataset.stored_trials import Trials
@@ -11,8 +12,11 @@ from premotor.labels import to_number
 from premotor.text import MEGABYTE, decode, read_bytes, why_unreadable
 
 MOST_HEADER_BYTES = 10 * MEGABYTE
+# A discontinuous file is spread over its true time, and its gaps take memory as its signal does.
+MOST_TIME_PER_SIGNAL = 10
 
 _EDF_BLOCK = 256
+_EDF_BYTES_BEFORE_UNITS = 96
 _EDF_BYTES_BEFORE_SAMPLE_COUNTS = 216
 _ANNOTATION_SIGNALS = ("EDF Annotations", "BDF Annotations")
 _BRAINVISION_WIDTHS = {"INT_16": 2, "UINT_16": 2, "INT_32": 4, "IEEE_FLOAT_32": 4}
@@ -31,6 +35,12 @@ class Header:
     """The seconds that each trial lasts, in a file that is cut into trials. `duration` is that of them all."""
     trial_start: float = 0.0
     """The time of such a trial's first sample, in seconds from its event."""
+    first_sample: int = 0
+    """The number that a FIF file gives its first sample."""
+    units: list[str] = field(default_factory=list)
+    """Each channel's, as the file spells it."""
+    repeated: list[str] = field(default_factory=list)
+    """The labels that the file gives to more than one channel. In `names` they are numbered."""
 
     @property
     def trials(self) -> Trials | None:
@@ -51,11 +61,13 @@ def read_header(signal: Path, companions: list[Path]) -> Header:
     if signal.suffix.lower() not in (".edf", ".bdf"):
         return Header()
     try:
-        return _edf_header(signal)
+        edf = _edf_header(signal)
     except OSError as error:
         raise PremotorError(why_unreadable(signal, error)) from None
     except (ValueError, ZeroDivisionError):
         raise PremotorError(f"{signal} has no valid {signal.suffix[1:].upper()} header, and may be damaged.") from None
+    _refuse_unreadable_gaps(signal, edf)
+    return edf
 
 
 def files_named_by_header(header: Path) -> list[str]:
@@ -97,12 +109,14 @@ def _brainvision_header(path: Path) -> Header:
     sfreq = 1e6 / interval
     lines = [entries[key] for key in entries if re.fullmatch(r"ch\d+", key)][::-1]
     names = [line.partition(",")[0].replace(r"\1", ",") for line in lines[: int(count)]]
+    # The format's own default is microvolts.
+    units = [[*line.split(","), "", "", ""][3].strip() or "µV" for line in lines[: int(count)]]
     if entries.get("dataformat") != "BINARY" or not (width := _BRAINVISION_WIDTHS.get(entries.get("binaryformat", ""))):
-        return Header(sfreq, None, names)
+        return Header(sfreq, None, names, units=units)
     samples, left_over = divmod(_size(data), width * int(count))
     if left_over or samples < (to_number(entries.get("datapoints")) or 0):
         raise PremotorError(f"{data} is truncated: it breaks off after {samples / sfreq:g} s.")
-    return Header(sfreq, samples / sfreq, names)
+    return Header(sfreq, samples / sfreq, names, units=units)
 
 
 def _edf_header(path: Path) -> Header:
@@ -125,7 +139,19 @@ def _edf_header(path: Path) -> Header:
         offset = start + width * sum(lengths[: min(set(range(count)) - set(data))])
         onsets = _record_onsets(path, range(offset, offset + records * record, record))
     duration = onsets[-1] + seconds if onsets else records * (seconds or 1)
-    return Header(sfreq, duration, _told_apart(list(data.values())), onsets)
+    units = [signals[_EDF_BYTES_BEFORE_UNITS * count + 8 * index :][:8].strip().decode("latin-1") for index in data]
+    repeated = [label for label, times in Counter(data.values()).items() if times > 1]
+    return Header(sfreq, duration, _told_apart(list(data.values())), onsets, units=units, repeated=repeated)
+
+
+def _refuse_unreadable_gaps(path: Path, header: Header) -> None:
+    onsets = header.record_onsets
+    if not onsets or not header.duration or not header.sfreq:
+        return
+    seconds = header.duration - onsets[-1]
+    overlap = any(later - earlier < seconds - 1.5 / header.sfreq for earlier, later in pairwise(onsets))
+    if overlap or onsets[-1] > MOST_TIME_PER_SIGNAL * seconds * len(onsets):
+        raise PremotorError(f"{path} has very long gaps, or records that overlap. Export each part as a run.")
 
 
 def _told_apart(labels: list[str]) -> list[str]:

@@ -104,16 +104,30 @@ class _Tree:
         systems = [path for _, path in self.ending_in(signal.parent, "coordsystem.json")]
         systems += self.inherited(signal, "coordsystem.json")
         systems = [path for path in systems if parse_entities(Path(path).name).get("space") == space]
+        sidecars, channels = self.inherited(signal, "eeg.json"), self.nearest(signal, "channels.tsv")
+        companions = [(signal.parent / name).as_posix() for name in self._companions(signal)]
         return Recording(
             signal=signal.as_posix(),
-            companions=[(signal.parent / name).as_posix() for name in self._companions(signal)],
-            sidecars=self.inherited(signal, "eeg.json"),
-            channels=self.nearest(signal, "channels.tsv"),
+            companions=companions,
+            sidecars=sidecars,
+            channels=channels,
             electrodes=electrodes,
             coordsystem=systems[-1] if electrodes and systems else None,
             events=self._events(signal),
             scans=self.nearest(signal, "scans.tsv"),
+            borrowed=self._of_others(signal, [*sidecars[-1:], *filter(None, [channels]), *companions]),
         )
+
+    def _of_others(self, signal: Path, paths: list[str]) -> list[str]:
+        """Named after a recording beside this one, or after another person or session."""
+        own = recording_name(signal.name)
+        others, entities = self.signals(signal.parent).keys() - {own}, parse_entities(own)
+
+        def is_foreign(name: str) -> bool:
+            whose = {key: label for key, label in parse_entities(name).items() if key in ("sub", "ses")}
+            return name in others or not has_entities(entities, whose)
+
+        return [path for path in paths if is_foreign(recording_name(Path(path).name))]
 
     def _events(self, signal: Path) -> str | None:
         """Events that are named after another recording are that one's alone, whatever inheritance says."""

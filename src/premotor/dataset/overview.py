@@ -8,11 +8,12 @@ from functools import cached_property
 from pathlib import Path
 
 from premotor.channels import standard_names
-from premotor.dataset.events import entity_columns, read_events, recording_columns
+from premotor.dataset.events import acquired, entity_columns, read_events, recording_columns
 from premotor.dataset.headers import Header, read_header
 from premotor.dataset.progress import progress
 from premotor.dataset.recording import Recording
 from premotor.dataset.renaming import Rename, renamed, renames_of
+from premotor.dataset.sample_column import Witness
 from premotor.dataset.settings import EventSettings
 from premotor.dataset.sidecars import Channel, Sidecars, listed_channels, read_sidecars, with_new_names
 from premotor.errors import PremotorError
@@ -78,18 +79,14 @@ class Dataset:
 
 
 def describe_dataset(
-    root: Path,
-    recordings: list[Recording],
-    excluded: list[Recording],
-    units: EventSettings | None = None,
-    rename: Rename | None = None,
+    root: Path, recordings: list[Recording], excluded: list[Recording], units: EventSettings | None = None
 ) -> Dataset:
-    recordings = [replace(recording, renames=renames_of(recording, rename or {})) for recording in recordings]
+    described = [_describe(root, one, units or EventSettings()) for one in progress(recordings, "Reading sidecars")]
     participants = dict.fromkeys(recording.participant for recording in recordings)
     sessions_tables = [f"{participant}/{participant}_sessions.tsv" for participant in participants]
     return Dataset(
         root=root,
-        described=[_describe(root, one, units or EventSettings()) for one in progress(recordings, "Reading sidecars")],
+        described=_in_order_of_time(described),
         participants_table="participants.tsv" if os.path.lexists(root / "participants.tsv") else None,
         sessions_tables=[path for path in sessions_tables if (root / path).exists()],
         excluded=excluded,
@@ -119,6 +116,19 @@ def with_renames(run: Described, rename: Rename) -> Described:
     )
 
 
+def _in_order_of_time(runs: list[Described]) -> list[Described]:
+    """Within each session whose recordings all have an `acq_time`. The others stay in the order of their names."""
+    sessions: dict[str, list[Described]] = {}
+    for run in runs:
+        sessions.setdefault(run.recording.session_label, []).append(run)
+    ordered = []
+    for session in sessions.values():
+        times = [time for run in session if (time := acquired(run.columns))]
+        places = sorted(range(len(session)), key=times.__getitem__ if len(times) == len(session) else None)
+        ordered += [session[place] for place in places]
+    return ordered
+
+
 def _describe(root: Path, recording: Recording, units: EventSettings) -> Described:
     faults: list[str] = []
     damage: list[str] = []
@@ -127,10 +137,8 @@ def _describe(root: Path, recording: Recording, units: EventSettings) -> Describ
         sidecars = read_sidecars(root, recording)
     with _noting(damage):
         header = read_header(root / recording.signal, [root / path for path in recording.companions])
-        if not header.sfreq and (not sidecars.sfreq or sidecars.recording_type == "epoched" or recording.renames):
-            from premotor.dataset.signals import header_by_mne  # MNE takes most of a second to import.
-
-            header = header_by_mne(root, recording)
+        if not header.sfreq and _needs_opening(recording, sidecars, units):
+            header = _opened_header(root, recording)
         listed_channels(root, recording, sidecars, renamed(header.names, recording.renames))
     recorded, header = header.names, replace(header, names=renamed(header.names, recording.renames))
     # A BrainVision header gives its rate as a rounded interval.
@@ -139,12 +147,31 @@ def _describe(root: Path, recording: Recording, units: EventSettings) -> Describ
     sidecars = replace(sidecars, sfreq=sfreq, channels=channels)
     onsets, durations = units.per_second(sfreq)
     recording = replace(recording, onsets_per_second=onsets, durations_per_second=durations)
+    if recording.events:
+        recording = replace(recording, onsets_from=units.onsets_from, trigger={})
     with _noting(faults):
         events = read_events(root, recording, header)
+    # A FIF file's `sample` column may count from the start of the acquisition, which only the file can tell.
+    is_closed_fif = recording.signal.endswith(".fif") and not header.sfreq and not damage
+    if is_closed_fif and sfreq and (witness := Witness.of(events or [], header, sfreq)) and not witness.agrees:
+        with _noting(damage):
+            header = _opened_header(root, recording)
     with _noting(faults):
         columns = recording_columns(root, recording)
     fault, damaged = ("\n".join(causes) or None for causes in (faults, damage))
     return Described(recording, sidecars, events, columns, fault, damaged, header, recorded)
+
+
+def _opened_header(root: Path, recording: Recording) -> Header:
+    from premotor.dataset.signals import header_by_mne  # MNE takes most of a second to import.
+
+    return header_by_mne(root, recording)
+
+
+def _needs_opening(recording: Recording, sidecars: Sidecars, units: EventSettings) -> bool:
+    """FIF, EEGLAB and GDF are slow to open, so their sidecars are believed where nothing hangs on the header."""
+    is_asked = recording.renames or "channel" in recording.trigger or units.onsets_from == "sample"
+    return bool(is_asked or not sidecars.sfreq or sidecars.recording_type == "epoched")
 
 
 @contextmanager

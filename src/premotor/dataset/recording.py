@@ -1,9 +1,10 @@
 """One recording, and the files that belong to it."""
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import PurePosixPath
+from typing import Any
 
 from premotor.job import session_label
 from premotor.labels import NOT_APPLICABLE, same_label
@@ -23,11 +24,18 @@ class Recording:
     coordsystem: str | None = None
     events: str | None = None
     scans: str | None = None
+    borrowed: list[str] = field(default_factory=list)
+    """Those of its sidecars and companions that are named after another recording."""
     onsets_per_second: float = 1.0
     """1000 where the onsets of `events.tsv` are in milliseconds."""
     durations_per_second: float = 1.0
     renames: dict[str, str] = field(default_factory=dict)
     """Its own part of `cleaning.rename`."""
+    is_scaled: bool = False
+    """Whether `cleaning.scale` sees to the unit of its EEG, which is then left as the file's reader gives it."""
+    onsets_from: str = "onset"
+    trigger: dict[str, Any] = field(default_factory=dict)
+    """Where there is no `events.tsv`: the keys that `events.trigger` sets, and as `named` the config's codes."""
 
     @cached_property
     def name(self) -> str:
@@ -63,6 +71,12 @@ class Recording:
         return (
             f"Mend it, or leave it out in the config with  select: {{exclude: [{self.name}]}}  "
             f"(or [{self.participant}] for the whole participant)."
+        )
+
+    def without_events(self) -> "Recording":
+        """For a job that must not run again when only the events, or the way to read them, have changed."""
+        return replace(
+            self, events=None, scans=None, onsets_per_second=1, durations_per_second=1, onsets_from="onset", trigger={}
         )
 
     def signal_files(self) -> list[str]:

@@ -1,8 +1,10 @@
 """The `select` and `events` sections."""
 
-from typing import Literal
+from typing import Annotated, Literal
 
-from premotor.settings import AnyNumberOf, OneOrMore, Settings
+from pydantic import Field
+
+from premotor.settings import AnyNumberOf, Count, OneOrMore, Settings
 
 
 class SelectSettings(Settings):
@@ -21,13 +23,29 @@ class SelectSettings(Settings):
 TimeUnit = Literal["seconds", "milliseconds", "samples"]
 
 
+class TriggerSettings(Settings):
+    """How triggers are read, in recordings that have no `events.tsv`."""
+
+    channel: str | None = None
+    """The channel to read. By default STI101, STI 014, or else the first trigger channel that holds codes."""
+    mask: Count | None = None
+    """The bits that hold the codes, such as 255 for the lowest eight. Every change of them to a code is then an
+    event. By default, buttons, status bits and a resting level are told from the codes by how they behave."""
+    settling: Annotated[int, Field(ge=0)] = 2
+    """The samples that a code may take to settle. With 0, every level that the line passes through is a code."""
+
+
 class EventSettings(Settings):
-    """For a dataset whose `events.tsv` files are not in seconds, as BIDS wants them."""
+    """How the events' times and codes are read."""
 
     onset_unit: TimeUnit = "seconds"
     """The unit of the `onset` column. Samples count from 0, at each recording's own rate."""
     duration_unit: TimeUnit = "seconds"
     """The unit of the `duration` column."""
+    onsets_from: Literal["onset", "sample"] = "onset"
+    """The column of `events.tsv` to trust. `sample` mends onsets that were rounded."""
+    trigger: TriggerSettings = TriggerSettings()
+    """For recordings without an `events.tsv`."""
 
     def per_second(self, sfreq: float | None) -> tuple[float, float]:
         """How many units of onset, and of duration, make a second."""

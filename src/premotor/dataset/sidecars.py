@@ -8,7 +8,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from premotor.channels import match_channels, standard_names, type_by_name
+from premotor.channels import find_channel, match_channels, standard_names, type_by_name
 from premotor.dataset.recording import Recording
 from premotor.dataset.renaming import Renames, renamed, renamed_rows, type_after
 from premotor.errors import PremotorError, listing
@@ -39,6 +39,7 @@ class Channel:
     name: str
     type: str = "eeg"
     marked_bad: bool = False
+    unit: str = field(default="", compare=False)
 
 
 @dataclass(frozen=True)
@@ -52,6 +53,7 @@ class Sidecars:
     recording_type: str = ""
     """`continuous`, `discontinuous` or `epoched`."""
     epoch_length: float | None = None
+    eeg_count: float | None = None
     channels: list[Channel] = field(default_factory=list)
 
     @cached_property
@@ -100,6 +102,7 @@ def read_sidecars(root: Path, recording: Recording) -> Sidecars:
         reference=str(merged.get("eegreference", [""])[0]),
         recording_type=kind,
         epoch_length=number("EpochLength"),
+        eeg_count=number("EEGChannelCount"),
         channels=with_new_names(channels, recording.renames, is_table=True),
     )
 
@@ -120,6 +123,12 @@ def listed_channels(root: Path, recording: Recording, sidecars: Sidecars, names:
     pairs = match_channels(names, rows)
     unlisted = [name for name in names if name not in pairs and not type_by_name(name)]
     absent = [name for name in rows if name not in pairs.values()]
+    for label in absent:
+        if len(numbered := numbered_copies(label, unlisted)) > 1:
+            raise PremotorError(
+                f"{root / str(recording.channels)} lists {label} once, but {Path(recording.signal).name} repeats "
+                f"that label. {about_repeats(label, numbered)}"
+            )
     if unlisted and absent:
         raise PremotorError(
             f"{root / str(recording.channels)} does not name the channels of {Path(recording.signal).name}.\n"
@@ -129,13 +138,34 @@ def listed_channels(root: Path, recording: Recording, sidecars: Sidecars, names:
     return {name: rows[listed] for name, listed in pairs.items()}
 
 
+def numbered_copies(label: str, names: list[str]) -> list[str]:
+    """The names that MNE has made of a label that its file repeats."""
+    return [name for name in names if (match := re.fullmatch(r"(.*)-\d+", name)) and find_channel(match[1], [label])]
+
+
+def about_repeats(label: str, names: list[str]) -> str:
+    keys = f"rename: {{{names[0]}: {label}}}, channel_types: {{{names[1]}: misc}}"
+    return (
+        f"Its channels of that label are called {listing(names)}, in the file's order. List them so in channels.tsv, "
+        f"each with its type. Or, to give one its name back, set  cleaning: {{{keys}}}."
+    )
+
+
 def _read_channels(path: Path) -> list[Channel]:
     rows = read_table(path, ["name"], MOST_INPUT_BYTES).rows
     names = standard_names([row["name"] for row in rows])
     if repeated := [name for name, count in Counter(names).items() if count > 1 and name != NOT_APPLICABLE]:
-        raise PremotorError(f"{path} lists {listing(repeated)} twice. Give each channel one row.")
+        raise PremotorError(
+            f"{path} lists {listing(repeated)} twice. Give each channel one row. If the signal file repeats the label "
+            f"too, its channels are called {repeated[0]}-0, {repeated[0]}-1 and so on, in its order: list them so."
+        )
     return [
-        Channel(name, _TYPES.get(_keyword(row.get("type", "")), "misc"), _keyword(row.get("status", "")) == "bad")
+        Channel(
+            name,
+            _TYPES.get(_keyword(row.get("type", "")), "misc"),
+            _keyword(row.get("status", "")) == "bad",
+            row.get("units", row.get("unit", "")),
+        )
         for name, row in zip(names, rows, strict=True)
         if name != NOT_APPLICABLE
     ]

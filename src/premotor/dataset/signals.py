@@ -8,17 +8,18 @@ from pathlib import Path
 import mne
 import numpy as np
 
-from premotor.channels import match_channels, standard_names, type_by_name
+from premotor.channels import find_channel, match_channels, standard_names, type_by_name
 from premotor.dataset.headers import Header, read_header
+from premotor.dataset.identity import forget, identity_in, without_quotations
+from premotor.dataset.mismatches import sidecar_mismatches
 from premotor.dataset.recording import Recording
 from premotor.dataset.renaming import clashes, renamed, type_after
-from premotor.dataset.sidecars import Sidecars, listed_channels
+from premotor.dataset.sidecars import Channel, Sidecars, about_repeats, listed_channels, numbered_copies
 from premotor.dataset.trial_files import read_trials, trials_header
+from premotor.dataset.units import mend_units, volts
 from premotor.errors import PremotorError, listing
 from premotor.findings import Findings
 
-# A discontinuous file is spread over its true time, and its gaps take memory as its signal does.
-MOST_TIME_PER_SIGNAL = 10
 _KINDS = ("eeg", "eog", "emg", "ecg", "stim")
 
 
@@ -42,19 +43,51 @@ def open_signal(
     """The signal. `types` overrules the sidecars; what is amiss but bearable is added to `found`."""
     path = root / recording.signal
     header = read_header(path, [root / companion for companion in recording.companions])
-    raw = _load(path, sidecars, found, preload)
+    raw = _load(path, sidecars, preload)
     if header.record_onsets and round((header.duration or 0) * raw.info["sfreq"]) > raw.n_times:
         raw = _with_gaps(path, raw, header)
+    forget(raw, identity_in(path, raw.info))
+    listed = _name_channels(root, recording, raw, header, sidecars, types, found)
+    with _reading(path):
+        mend_units(raw, recording, header.units, {name: channel.unit for name, channel in listed.items()}, found)
+    for text in sidecar_mismatches(
+        recording, sidecars, raw.info["sfreq"], raw.n_times / raw.info["sfreq"], raw.ch_names
+    ):
+        found.fault("foreign_sidecar", text)
+    return raw
+
+
+def _name_channels(
+    root: Path,
+    recording: Recording,
+    raw: mne.io.BaseRaw,
+    header: Header,
+    sidecars: Sidecars,
+    types: Mapping[str, str],
+    found: Findings,
+) -> dict[str, Channel]:
+    """Set the names, the types and the bad channels. Returns the rows of `channels.tsv`, by the names that were set."""
+    path = root / recording.signal
     given = renamed(raw.ch_names, recording.renames)
     if doubled := clashes(raw.ch_names, given):
         raise PremotorError(f"cleaning.rename gives two channels of {path} the name {listing(doubled)}.")
     rows = listed_channels(root, recording, sidecars, given)
     listed = {old: rows[new] for old, new in zip(raw.ch_names, given, strict=True) if new in rows}
     names = standard_names([rows[name].name if name in rows else name for name in given])
+    own = [kind if kind in _KINDS else "misc" for kind in raw.get_channel_types()]
+    if len(header.units) == len(own):
+        # MNE takes a BrainVision channel for no EEG if its volts are spelt in an unusual way.
+        own = ["eeg" if kind == "misc" and volts(unit) else kind for kind, unit in zip(own, header.units, strict=True)]
     kinds = {
-        new: listed[old].type if old in listed else type_after(old, new, kind if kind in _KINDS else "misc")
-        for old, new, kind in zip(raw.ch_names, names, raw.get_channel_types(), strict=True)
+        new: listed[old].type if old in listed else type_after(old, new, kind)
+        for old, new, kind in zip(raw.ch_names, names, own, strict=True)
     }
+    for label in header.repeated:
+        # Once channels.tsv or the config speaks of them, the user knows.
+        unknown = [name for name in numbered_copies(label, given) if name not in rows and not find_channel(name, types)]
+        if len(unknown) > 1:
+            text = f"{path.name} repeats the label {label}. {about_repeats(label, unknown)}"
+            found.fault("repeated_labels", text, len(unknown))
     new_names = dict(zip(raw.ch_names, names, strict=True))
     overruled = match_channels(names, types)
     for name, kind in kinds.items():
@@ -72,31 +105,38 @@ def open_signal(
     # A FIF file's projectors that are not applied yet forbid a change of type, and are not used here.
     raw.del_proj([index for index, projector in enumerate(raw.info["projs"]) if not projector["active"]])
     raw.set_channel_types(kinds, on_unit_change="ignore")
-    return raw
+    return {new_names[name]: channel for name, channel in listed.items()}
 
 
-def read_channels(raw: mne.io.BaseRaw, names: list[str]) -> np.ndarray:
+def read_channels(raw: mne.io.BaseRaw, names: list[str], start: int = 0, stop: int | None = None) -> np.ndarray:
     """Channels × samples, in volts. A file that was opened without its data may prove damaged only now."""
+    with _reading(raw.filenames[0]):
+        return np.asarray(raw.get_data([raw.ch_names.index(name) for name in names], start, stop, verbose="error"))
+
+
+@contextmanager
+def _reading(path: Path) -> Iterator[None]:
     try:
-        return np.asarray(raw.get_data([raw.ch_names.index(name) for name in names], verbose="error"))
-    except MemoryError:
+        yield
+    except (MemoryError, PremotorError):
         raise
     except Exception as error:  # Each format's reader has its own ways to fail.
-        raise _damaged(raw.filenames[0], str(error)) from None
+        raise _damaged(path, str(error)) from None
 
 
 def _damaged(path: Path, cause: str) -> PremotorError:
+    cause = without_quotations(cause) if str(path).lower().endswith((".edf", ".bdf", ".gdf", ".fif")) else cause
     return PremotorError(f"{path} cannot be read, and may be damaged or truncated: {cause}")
 
 
 def header_by_mne(root: Path, recording: Recording) -> Header:
     if header := trials_header(root / recording.signal):
         return header
-    raw = _load(root / recording.signal, Sidecars(), Findings(), preload=False)
-    return Header(raw.info["sfreq"], raw.n_times / raw.info["sfreq"], raw.ch_names)
+    raw = _load(root / recording.signal, Sidecars(), preload=False)
+    return Header(raw.info["sfreq"], raw.n_times / raw.info["sfreq"], raw.ch_names, first_sample=int(raw.first_samp))
 
 
-def _load(path: Path, sidecars: Sidecars, found: Findings, preload: bool) -> mne.io.BaseRaw:
+def _load(path: Path, sidecars: Sidecars, preload: bool) -> mne.io.BaseRaw:
     # Annotations that are not UTF-8 would stop MNE's readers of EDF and BDF.
     encodings = [{}, {"encoding": "latin1"}] if path.suffix.lower() in (".edf", ".bdf") else [{}]
     with warnings.catch_warnings(record=True) as caught:
@@ -116,10 +156,6 @@ def _load(path: Path, sidecars: Sidecars, found: Findings, preload: bool) -> mne
     shorter = sidecars.duration is not None and duration < sidecars.duration - 1
     if "Invalid tag" in said or (shorter and "outside data range" in said and path.suffix == ".vhdr"):
         raise PremotorError(f"{path} is truncated: it ends after {duration:g} s, before its header or markers do.")
-    if shorter:
-        found.note(f"{path.name} may be truncated: it has {duration:g} s, its sidecar {sidecars.duration:g} s.")
-    if sidecars.sfreq and abs(sidecars.sfreq / raw.info["sfreq"] - 1) > 1e-3:
-        found.note(f"{path.name} is read at {raw.info['sfreq']:g} Hz, though its sidecar says {sidecars.sfreq:g} Hz.")
     return raw
 
 
@@ -127,20 +163,14 @@ def _load_trials(path: Path, cause: str) -> mne.io.BaseRaw:
     """`cause` is why the file could not be read as a continuous signal."""
     if not (header := trials_header(path)):
         raise _damaged(path, cause)
-    try:
+    with _reading(path):
         return read_trials(path, header)
-    except (MemoryError, PremotorError):
-        raise
-    except Exception as error:  # Each format's reader has its own ways to fail.
-        raise _damaged(path, str(error)) from None
 
 
 def _with_gaps(path: Path, raw: mne.io.BaseRaw, header: Header) -> mne.io.BaseRaw:
     """MNE joins the records of a discontinuous file, which would shift every event after a gap."""
     sfreq, length = raw.info["sfreq"], raw.n_times // len(header.record_onsets)
     starts = np.rint(np.array(header.record_onsets) * sfreq).astype(int)
-    if starts[-1] > MOST_TIME_PER_SIGNAL * raw.n_times or (np.diff(starts) < length - 1).any():
-        raise PremotorError(f"{path} has very long gaps, or records that overlap. Export each part as a run.")
     data = np.full((len(raw.ch_names), starts[-1] + length), np.nan)
     data[:, (starts[:, None] + np.arange(length)).ravel()] = raw.get_data()
     spread = mne.io.RawArray(data, raw.info, verbose="error")

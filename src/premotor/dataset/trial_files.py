@@ -11,8 +11,6 @@ from premotor.dataset.stored_trials import STORED_TRIAL, Mark, Trials
 from premotor.errors import PremotorError
 from premotor.labels import to_number
 
-_EEGLAB_FIELDS = ["EEG", "trials", "pnts", "srate", "xmin", "chanlocs", "event", "subject"]
-
 
 class _Event(NamedTuple):
     mark: Mark
@@ -20,11 +18,11 @@ class _Event(NamedTuple):
     """Its duration."""
 
 
-def eeglab_fields(path: Path) -> dict[str, Any]:
-    """All but the signal, unless the file keeps everything in one structure."""
+def eeglab_fields(path: Path, names: list[str]) -> dict[str, Any]:
+    """Only these are read, unless the file keeps everything in one structure."""
     from pymatreader import read_mat
 
-    fields = read_mat(path, variable_names=_EEGLAB_FIELDS)
+    fields = read_mat(path, variable_names=["EEG", *names])
     while "EEG" in fields:
         fields = fields["EEG"]
     return dict(fields)
@@ -34,7 +32,7 @@ def trials_header(path: Path) -> Header | None:
     """None for a continuous recording, and for a file that cannot be read, which its own reader then explains."""
     try:
         if path.suffix.lower() == ".set":
-            fields = eeglab_fields(path)
+            fields = eeglab_fields(path, ["trials", "pnts", "srate", "xmin", "chanlocs"])
             if (count := int(fields.get("trials", 1))) < 2:
                 return None
             sfreq, length, start = float(fields["srate"]), int(fields["pnts"]), float(fields["xmin"])
@@ -70,7 +68,7 @@ def read_trials(path: Path, header: Header) -> mne.io.BaseRaw:
 
 
 def _eeglab_trials(path: Path) -> tuple[mne.BaseEpochs, list[_Event]]:
-    fields = eeglab_fields(path)
+    fields = eeglab_fields(path, ["trials", "event"])
     # MNE would join each trial's labels into one, and keep the time of the first alone.
     stand_ins = np.array([[index, 0, 1] for index in range(int(fields["trials"]))])
     epochs = mne.read_epochs_eeglab(path, events=stand_ins, event_id={STORED_TRIAL: 1}, verbose="error")

@@ -64,9 +64,13 @@ def dataset_sections(draft: Draft, survey: Survey) -> None:
         draft.set("exclude", list(survey.left_out), 1)
     if (units := survey.units) != EventSettings():
         draft.section("events")
+    if (units.onset_unit, units.duration_unit) != ("seconds", "seconds"):
         draft.guess(f"in events.tsv, onsets are in {units.onset_unit} and durations in {units.duration_unit}.", 1)
         draft.set("onset_unit", units.onset_unit, 1)
         draft.set("duration_unit", units.duration_unit, 1)
+    if units.onsets_from == "sample":
+        draft.guess("in events.tsv, the onsets are rounded, and the column sample is exact.", 1)
+        draft.set("onsets_from", "sample", 1)
 
 
 def cleaning_section(draft: Draft, survey: Survey) -> Cleaning:

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from premotor.dataset.amplitude import SECONDS_JUDGED, mending_factor, typical_change
+from premotor.dataset.event_checks import witness_of
 from premotor.dataset.index import find_recordings, inherited_files
 from premotor.dataset.overview import Dataset, Described, describe_dataset, with_embedded_events
 from premotor.dataset.progress import progress
@@ -45,6 +46,9 @@ def survey_dataset(root: Path) -> Survey:
     dataset = Dataset(root, runs)
     if units != EventSettings():
         dataset = describe_dataset(root, [run.recording for run in runs], [], units)
+    if _onsets_are_rounded(dataset.described):
+        units = units.model_copy(update={"onsets_from": "sample"})
+        dataset = describe_dataset(root, [run.recording for run in runs], [], units)
     dataset = _with_a_sample_of_embedded_events(dataset)
     return Survey(dataset, units, left_out, _scale(dataset))
 
@@ -77,6 +81,12 @@ def _event_units(root: Path, runs: list[Described]) -> tuple[EventSettings, list
     example = timed[units.index(unit)]
     durations = _declared_unit(root, example, "duration") or _duration_unit(example, unit)
     return EventSettings(onset_unit=unit, duration_unit=durations), misfits
+
+
+def _onsets_are_rounded(runs: list[Described]) -> bool:
+    """Whether some are, and the samples are to be trusted everywhere."""
+    witnesses = [witness for run in runs if (witness := witness_of(run))]
+    return any(one.rounded_to for one in witnesses) and all(one.agrees or one.rounded_to for one in witnesses)
 
 
 def _declared_unit(root: Path, run: Described, column: str) -> TimeUnit | None:

@@ -1,0 +1,107 @@
+"""What is amiss in the times of a dataset's events, and in the config's `events` section."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from premotor.channels import find_channel
+from premotor.dataset.overview import Described
+from premotor.dataset.sample_column import Witness, looks_rounded
+from premotor.errors import listing, unknown
+from premotor.labels import to_number
+from premotor.settings import Problem
+
+_KEY = "events.onsets_from"
+_TRUST_SAMPLES = "events: {onsets_from: sample}"
+
+
+def event_problems(runs: list[Described]) -> Iterator[Problem]:
+    yield from _unit_problems(runs)
+    yield from _trigger_problems(runs)
+    tables = {str(run.recording.events): run for run in runs if run.events and run.recording.events}
+    if any(run.recording.onsets_from == "sample" for run in tables.values()):
+        yield from _sample_problems(tables)
+    else:
+        yield from _onset_problems(tables)
+
+
+def witness_of(run: Described) -> Witness | None:
+    sfreq = run.sidecars.sfreq
+    return Witness.of(run.events, run.header, sfreq) if run.events and sfreq else None
+
+
+def _onset_problems(tables: dict[str, Described]) -> Iterator[Problem]:
+    alike: dict[str, list[tuple[str, str]]] = {}
+    for path, run in tables.items():
+        if said := _disagreement(run):
+            alike.setdefault(said[1], []).append((path, said[0]))
+    for cure, ((path, fault), *others) in alike.items():
+        also = f" The like holds for {listing(other for other, _ in others)}." if others else ""
+        yield Problem(_KEY, f"in {path} {fault}{also} {cure}", fatal=False)
+
+
+def _disagreement(run: Described) -> tuple[str, str] | None:
+    """The fault, and its cure."""
+    if not (witness := witness_of(run)):
+        cure = "If they are, each trial is up to a second off: export the exact times, or remove the table to use the "
+        fault = "all onsets are whole seconds at uneven intervals, and look rounded."
+        return (fault, f"{cure}recording's own events.") if looks_rounded(run.events or []) else None
+    misses, sfreq = witness.misses, run.sidecars.sfreq
+    if grid := witness.rounded_to:
+        fault = f"onset and sample disagree by up to {np.abs(misses).max():.3g} s, as onset is rounded to {grid:g} s."
+        return fault, f"That blurs every average. To use the exact column, set  {_TRUST_SAMPLES}."
+    # Samples that pass the end date from before the recording was cropped or resampled, and so say nothing.
+    end = (run.duration or np.inf) + 1
+    is_stale = witness.samples.max() / (sfreq or 1) > end >= witness.onsets.max()
+    cure = f"The onsets are used. If the samples are right, set  {_TRUST_SAMPLES}."
+    if witness.agrees:
+        fault = f"onset and sample disagree: they fit a rate of {witness.sfreq:g} Hz, and the file has {sfreq:g} Hz."
+        mend = "The onsets are used. Unless the file was resampled, divide sample by its rate to mend them."
+        return None if witness.sfreq == sfreq or is_stale else (fault, mend)
+    if np.ptp(misses) <= 2 * witness.tolerance:
+        return None if is_stale else (f"onset and sample disagree by a steady {np.median(misses):+.3g} s.", cure)
+    count = np.count_nonzero(np.abs(misses) > witness.tolerance)
+    return f"onset and sample disagree for {count} of {len(misses)} events, by up to {abs(misses).max():.3g} s.", cure
+
+
+def _sample_problems(tables: dict[str, Described]) -> Iterator[Problem]:
+    lacking = [
+        path for path, run in tables.items() if all(to_number(row.get("sample")) is None for row in run.events or [])
+    ]
+    if lacking and len(lacking) == len(tables):
+        yield Problem(_KEY, "no events.tsv has numbers in a column named sample. Remove this line.")
+    elif lacking:
+        yield Problem(_KEY, f"there are no samples in {listing(lacking)}, so the onsets are used there.", fatal=False)
+    rates: dict[float, list[str]] = {}
+    for path, run in tables.items():
+        if (witness := witness_of(run)) and witness.sfreq != run.sidecars.sfreq:
+            rates.setdefault(witness.sfreq, []).append(path)
+    for rate, paths in rates.items():
+        message = f"by their onsets, the samples of {listing(paths)} count at {rate:g} Hz and not at the file's rate."
+        yield Problem(_KEY, f"{message} They are read so. To overrule that, remove the onsets' numbers.", fatal=False)
+
+
+def _trigger_problems(runs: list[Described]) -> Iterator[Problem]:
+    chosen = [run for run in runs if "channel" in run.recording.trigger and run.sidecars.channels]
+    names = {run.recording.name: [*(one.name for one in run.sidecars.channels), *run.header.names] for run in chosen}
+    if chosen:
+        channel = chosen[0].recording.trigger["channel"]
+        if lacking := [name for name, own in names.items() if not find_channel(channel, own)]:
+            message = unknown("channel", channel, dict.fromkeys(names[lacking[0]]))
+            yield Problem("events.trigger.channel", f"in {listing(lacking)} {message}")
+
+
+def _unit_problems(runs: list[Described]) -> Iterator[Problem]:
+    """The config's unit holds for every file, so one that is in seconds would have all its events at the start."""
+    in_seconds = []
+    for run in runs:
+        if run.recording.onsets_per_second != 1 and run.duration:
+            last = max((to_number(event["onset"]) or 0 for event in run.events or []), default=0)
+            if 0 < last * run.recording.onsets_per_second <= run.duration:
+                in_seconds.append(str(run.recording.events))
+    if in_seconds:
+        yield Problem(
+            "events.onset_unit",
+            f"the onsets of {listing(dict.fromkeys(in_seconds))} seem to be in seconds already. "
+            "Remove this line, or give all files one unit.",
+        )

@@ -1,0 +1,81 @@
+import numpy as np
+import pytest
+import yaml
+from support import formats
+from support.bids import SFREQ
+from support.untidy import EVENTS, assert_same
+
+from premotor.config.study import check_study
+from premotor.dataset.event_checks import event_problems
+from premotor.errors import PremotorError
+from premotor.proposal.sections import propose_config
+from premotor.proposal.survey import survey_dataset
+from premotor.tables import read_table, write_table
+
+BY_SAMPLE = {"onsets_from": "sample"}
+
+
+def retime(study, onset=lambda time: time, sample=lambda time: time * SFREQ, extra=()):
+    rows = [event | {"onset": onset(event["onset"]), "sample": sample(event["onset"])} for event in EVENTS]
+    write_table(study.file("events.tsv"), [*rows, *extra])
+    return " ".join(study.warnings("events"))
+
+
+@pytest.mark.parametrize("rounding", [round, int])
+@pytest.mark.parametrize("clock", ["own", "another rate", "acquisition"])
+def test_rounded_onsets_are_told_and_mended(study, clean, rounding, clock):
+    if clock == "acquisition":
+        study.replace_signal(formats.fif)
+    rate, first = {"own": (SFREQ, 0), "another rate": (1000, 0), "acquisition": (SFREQ, 12345)}[clock]
+    assert not retime(study, sample=lambda time: time * rate + first)
+    said = retime(study, rounding, lambda time: time * rate + first)
+    assert "onset and sample disagree by up to 0.5 s" in said and "onsets_from: sample" in said
+    assert yaml.safe_load(propose_config(survey_dataset(study.root)).text)["events"] == BY_SAMPLE
+    assert_same(study.numbers(events=BY_SAMPLE), clean)
+    assert ("count at 1000 Hz" in " ".join(check_study(study.config(events=BY_SAMPLE)).warnings)) == (
+        clock == "another rate"
+    )
+
+
+def test_samples_that_count_from_one_or_are_missing_are_no_fault(study):
+    assert not retime(study, sample=lambda time: time * SFREQ + 1 if time > 5 else "n/a")
+    assert "events" not in yaml.safe_load(propose_config(survey_dataset(study.root)).text)
+
+
+@pytest.mark.parametrize(
+    ("onset", "message"),
+    [
+        (lambda time: time + 0.0312, "a steady +0.0312 s"),
+        (lambda time: time + 0.123 * (time > 30), "for 2 of 8 events"),
+        (lambda time: time * SFREQ / 250, "fit a rate of 250 Hz"),
+    ],
+)
+def test_other_disagreements_are_told(study, onset, message):
+    assert message in retime(study, onset)
+
+
+def test_a_rounded_event_without_a_sample_is_no_trial_but_a_bad_span_stays(study):
+    extra = [{"onset": 6, "trial_type": "left"}, {"onset": 13, "duration": 0.5, "trial_type": "BAD_jolt"}]
+    retime(study, round, extra=extra)
+    study.numbers(events=BY_SAMPLE)
+    rows = read_table(next(study.results.rglob("*_trials.tsv"))).rows
+    assert sorted(row["onset"] for row in rows if row["kept"] == "false") == ["13", "n/a"]
+
+
+def test_a_missing_column_is_refused(study):
+    with pytest.raises(PremotorError, match=r"no events\.tsv has numbers in a column named sample"):
+        check_study(study.config(events=BY_SAMPLE))
+
+
+@pytest.mark.parametrize(
+    ("onsets", "is_told"),
+    [(np.rint(np.arange(1, 14) * 2.6), True), (np.arange(1, 14) * 2.6, False), (np.cumsum([2, 3] * 7), False)],
+)
+def test_whole_seconds_look_rounded_unless_they_follow_a_design(study, onsets, is_told):
+    study.record(events=[EVENTS[index % 2] | {"onset": onset} for index, onset in enumerate(onsets)])
+    assert ("look rounded" in " ".join(study.warnings("events"))) == is_told
+
+
+def test_public_datasets_raise_no_alarm(unpacked):
+    for root in sorted(unpacked("layouts").glob("**/dataset_description.json")):
+        assert not list(event_problems(survey_dataset(root.parent).dataset.described)), root
