@@ -5,6 +5,7 @@ import sys
 import tarfile
 import tempfile
 import time
+from collections import Counter
 from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
@@ -51,17 +52,15 @@ def shortest(trace, is_emg, filling, rng):
 def main(data, seeds):
     rng, real = np.random.default_rng(100), real_emg(data)
     print(f"Real EMG: {len(spans(find_dropouts(real, True)))} dropouts; doubts: {doubts(real, True)}")
-    alarms, count, doubted = [], 0, 0
+    alarms, count, doubted = [], 0, Counter()
     for seed in range(100, 100 + seeds):
         for name, is_emg, values in sensors.sound_signals(np.random.default_rng(seed)):
             count += 1
             if found := spans(find_dropouts(Trace(values, 1000), is_emg)):
                 alarms.append(("EMG" if is_emg else "force", name, len(found)))
-            if name == "as it is" or name.startswith(("in steps", "zero", "smoothed", "coarse")):
-                doubted += bool(said := doubts(Trace(values, 1000), is_emg))
-                print(*[name, said] * bool(said), end="\n" * bool(said))
+            doubted[f"{'EMG' if is_emg else 'force'} {name}"] += bool(doubts(Trace(values, 1000), is_emg))
     print(f"{len(alarms)} of {count} awkward signals of 2 minutes have a false dropout: {alarms}")
-    print(f"{doubted} of those that are what they claim to be are doubted")
+    print(f"Doubted, of {seeds} each: {dict(+doubted)}")
     moves = [(onset, onset + 2) for onset in range(4, 116, 6)]
     signals = {
         "real EMG, 250 Hz": (real, True),

@@ -60,6 +60,13 @@ def test_a_dropout_is_found_in_a_plate_that_rests_at_zero():
     assert not found[CUES[4] + 2 < TIMES].any()
 
 
+def test_a_coarse_force_that_was_held_is_betrayed_by_its_jump():
+    values, lost = sensors.with_dropouts(sensors.quantised(FORCE[::10], 0.04), 100, CUES[::2] + 0.1, 0.5, "held")
+    found = find_dropouts(Trace(values, 100), False)
+    assert found[lost].all()
+    assert not found[np.rint(100 * (CUES[1::2] + 0.3)).astype(int)].any()
+
+
 @pytest.mark.parametrize(
     ("signal", "filling", "start", "seconds"),
     [
@@ -156,6 +163,7 @@ DOUBTED = {
     "newtons": (EMG, "emg", {"unit": "N"}, "no unit of EMG"),
     "slow": (EMG[::10], "emg", {"sfreq": 100}, "sampled at 100 Hz"),
     "clipped": (np.clip(EMG, -200, 200), "emg", {}, "is clipped"),
+    "coarse": (sensors.quantised(EMG, 60), "emg", {}, "its rest is flat"),
     "hum": (EMG + 400 * np.sin(2 * np.pi * 59.9 * TIMES), "emg", {}, "at 60 Hz"),
     "heart": (muscle.emg(np.random.default_rng(0), SECONDS, MOVES, 6, heartbeat=100), "emg", {}, "72 times a minute"),
     "too large": (1000 * EMG, "emg", {}, "Check its unit"),

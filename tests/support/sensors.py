@@ -34,7 +34,7 @@ def sound_signals(rng, seconds=120):
     moves = [(onset, onset + 2) for onset in np.arange(4, seconds - 4, 6.0) + rng.random()]
     emg, force = muscle.emg(rng, seconds, moves, 30), muscle.force(rng, seconds, moves)
     exact, times = muscle.force(rng, seconds, moves, 0), np.arange(1000 * seconds) / 1000
-    emgs = {f"in steps of {step} SD": quantised(emg, 5 * step) for step in (0.1, 0.5, 1, 2, 4, 6)}
+    emgs = {f"in steps of {step} SD": quantised(emg, 5 * step) for step in (0.1, 0.5, 1, 2, 4, 6, 12)}
     emgs |= {
         "as it is": emg,
         "coarse, on a drift": quantised(emg + 40 * np.sin(times / 7), 25),
@@ -55,6 +55,7 @@ def sound_signals(rng, seconds=120):
         "clipped": np.minimum(force, 0.8),
         "a switch": 1.0 * (exact > 0.5),
         "stepped on at once": np.where(exact > 0.5, force + 0.5 * (exact < 1), 0),
+        "coarse, in sudden steps": quantised((exact > 0.5) + force - exact, 0.05),
         "smoothed": quantised(scipy.ndimage.gaussian_filter1d(force, 15), 1e-4),
         "each value 20 times": np.repeat(force[::20], 20),
     }

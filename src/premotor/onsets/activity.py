@@ -17,8 +17,8 @@ _NOTCH_QUALITY = 30
 _MAINS_SHARE = 0.3
 
 
-def emg_activity(emg: Trace, settings: OnsetSettings, mains: float | None) -> Trace:
-    """The rectified EMG, or the root of its Teager–Kaiser energy, smoothed."""
+def emg_activity(emg: Trace, settings: OnsetSettings, mains: float | None, bridged: Array | None = None) -> Trace:
+    """The rectified EMG, or the root of its Teager–Kaiser energy, smoothed. It is not measured where `bridged`."""
     signal = causal_band(filled(emg.values), emg.sfreq, *settings.band, settings.butterworth)
     frequency = mains if settings.line_noise == "auto" else settings.line_noise
     if frequency and frequency < emg.sfreq / 2:
@@ -27,6 +27,9 @@ def emg_activity(emg: Trace, settings: OnsetSettings, mains: float | None) -> Tr
         if settings.line_noise != "auto" or after < (1 - _MAINS_SHARE) * before:
             signal = notched
     rectified = np.abs(signal) if settings.method == "sosnowska" else np.sqrt(np.abs(teager_kaiser(signal)))
+    if bridged is not None:
+        # A bridge is silent, and a train of them would break every burst into pieces.
+        rectified = filled(np.where(bridged, np.nan, rectified))
     return _smoothed(emg, rectified, settings)
 
 

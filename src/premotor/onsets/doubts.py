@@ -7,7 +7,7 @@ import scipy.signal
 
 from premotor.arrays import Array
 from premotor.onsets.activity import force_strays
-from premotor.onsets.dropouts import resolution
+from premotor.onsets.dropouts import resolution, silent_rest
 from premotor.onsets.layout import MICROVOLTS
 from premotor.onsets.rest import centre_and_spread
 from premotor.onsets.settings import LOWEST_RATE, OnsetSettings
@@ -74,6 +74,8 @@ def emg_doubts(emg: Trace, unit: str | None) -> Iterator[str]:
         )
     elif _is_one_sided(emg.values[np.isfinite(emg.values)]):
         yield "goes only one way, as if it were rectified already, so its sizes are too small. Give the raw EMG"
+    if silent_rest(emg, resolution(emg.values)) is not None:
+        yield "is stored in steps so coarse that its rest is flat, so weak movements and dropouts cannot be seen"
     quiet, loud = np.sqrt(np.quantile(spectra.fast, [0.2, 1]))
     if unit in MICROVOLTS and hum <= 0.6 and (quiet > _RESTING_UV or loud < _LOUDEST_UV):
         yield f"runs from {quiet:.2g} µV at rest to {loud:.2g} µV, which no muscle gives. Check its unit"

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from premotor.arrays import Array
-from premotor.onsets.trace import Trace, spans
+from premotor.onsets.trace import Trace
 
 Span = tuple[int, int]
 
@@ -16,7 +16,8 @@ _NEIGHBOURS = 8
 # EMG that stays at its rail for longer than a slow wave of a burst does is saturated, and not just clipped.
 _CLIPPED_S = 0.05
 _FLANK_S, _FLANK_SAMPLES = 0.25, 20
-_RESTING_SHARE = 0.2
+_RESTING_SHARE, _MOSTLY = 0.2, 0.75
+_SILENT_SHARE, _COARSE_STEPS = 0.4, 10
 _STRAIGHT = 0.03
 _LINE_ENDS = 3
 _SAMPLED = 200_000
@@ -106,7 +107,22 @@ def _held_emg(trace: Trace, quantum: float) -> list[Span]:
     runs = _Runs.of(trace.values)
     rails = {np.nanmin(runs.levels), np.nanmax(runs.levels)} - {0}
     held = [(runs.span(index), runs.levels[index]) for index in _unlikely(trace, runs, quantum)]
-    return [span for span, level in held if level not in rails or not _is_clipped_wave(trace, *span)]
+    resting = silent_rest(trace, quantum)
+    return [
+        span for span, level in held if level != resting and (level not in rails or not _is_clipped_wave(trace, *span))
+    ]
+
+
+def silent_rest(emg: Trace, quantum: float) -> float | None:
+    """The one value of rest, in EMG whose steps are so coarse that it moves only in its bursts."""
+    values = emg.values
+    known = _some(values[np.isfinite(values)])
+    level = float(np.median(known))
+    is_coarse = (known != level).any() and np.std(known[known != level]) < _COARSE_STEPS * quantum
+    # A sensor that has died is still too, but only once.
+    still = np.diff(np.flatnonzero(np.r_[True, values != level, True])) if is_coarse else np.empty(0)
+    long = still[still > emg.length(_FLANK_S)]
+    return level if len(long) > 2 and long.sum() - long.max() > _SILENT_SHARE * len(values) else None
 
 
 def _is_clipped_wave(trace: Trace, start: int, stop: int) -> bool:
@@ -124,16 +140,24 @@ def _held_force(trace: Trace, quantum: float) -> list[Span]:
     still = np.zeros(len(runs.levels), dtype=bool)
     still[_unlikely(trace, runs, quantum)] = True
     steps = runs.jumps[1][~still & ~np.roll(still, -1)]
-    if not still.any() or not (steps := steps[np.isfinite(steps)]).size:
+    if not (steps := steps[np.isfinite(steps)]).size:
         return []
     low, high = np.nanmin(runs.levels), np.nanmax(runs.levels)
-    abrupt = runs.jumps > max(4 * np.quantile(_some(steps), 0.999), (high - low) / 10)
-    length, found = max(trace.length(_FLANK_S), _FLANK_SAMPLES), []
+    # A quick rise goes on in steps of its own size, and a jump stands alone.
+    beyond = np.array([np.roll(runs.jumps[0], 1), np.roll(runs.jumps[1], -1)])
+    abrupt = (runs.jumps > max(4 * np.quantile(_some(steps), 0.99), (high - low) / 10)) & ~(runs.jumps < 3 * beyond)
+    length = max(trace.length(_FLANK_S), _FLANK_SAMPLES)
+    found: list[Span] = []
+    # In a coarse force that otherwise rises gradually, a run of a usual length is betrayed by its jump.
+    crossings = np.flatnonzero(np.diff(runs.levels > (low + high) / 2))
+    if crossings.size and abrupt[1, crossings].mean() < _MOSTLY:
+        betrayed = ~still & abrupt.any(axis=0) & (runs.lengths > max(trace.length(_CLIPPED_S), 2))
+        found += map(runs.span, np.flatnonzero(betrayed))
     for level in np.unique(runs.levels[still]):
         alike = np.flatnonzero(still & (runs.levels == level))
         is_usual = len(alike) > 2 and runs.lengths[alike].sum() >= _RESTING_SHARE * len(trace.values)
         # A switch, or a plate with a high threshold, always leaves its rest with a jump.
-        always_jumps = is_usual and abrupt[:, alike].mean() > 0.75
+        always_jumps = is_usual and abrupt[:, alike].mean() > _MOSTLY
         for index in alike:
             start, stop = runs.span(index)
             flanks = trace.values[max(start - length, 0) : start], trace.values[stop : stop + length]
@@ -164,8 +188,9 @@ def _drawn_lines(trace: Trace, quantum: float) -> list[Span]:
     usual = np.quantile(lengths, 0.9) if len(lengths) >= 5 * _FLANK_SAMPLES else 1
     length, found = max(trace.length(_FLANK_S), _FLANK_SAMPLES), []
     for start, stop in edges[lengths >= max(_TIMES_90TH * usual, trace.length(_SHORTEST_S))].tolist():
-        # Chance may lengthen a line by a sample or two that are not quite on it.
-        line = values[start + _LINE_ENDS : stop + 2 - _LINE_ENDS]
+        # Chance may lengthen a line by a few samples that are not quite on it.
+        ends = max(_LINE_ENDS, (stop - start) // 10)
+        line = values[start + ends : stop + 2 - ends]
         strays = np.abs(line - np.linspace(line[0], line[-1], len(line))).max()
         flanks = bends[max(start - length, 0) : start], bends[stop : stop + length]
         is_line = strays <= tolerance and abs(line[-len(line) // 4] - line[len(line) // 4]) > 1.5 * quantum
@@ -175,4 +200,5 @@ def _drawn_lines(trace: Trace, quantum: float) -> list[Span]:
 
 
 def _is_rough(bends: Array, tolerance: float) -> bool:
-    return len(spans(bends[np.abs(bends) > tolerance] > 0)) >= 3
+    """Whether it bends one way, the other, and back."""
+    return bool(np.count_nonzero(np.diff(bends[np.abs(bends) > tolerance] > 0)) >= 2)

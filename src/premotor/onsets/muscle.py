@@ -17,6 +17,8 @@ from premotor.onsets.trace import NoSignal, Trace, filled, spans
 _SETTLING_S = 0.15
 # No onset is known more finely than this, so a gap that is no longer hides none.
 _HARMLESS_S = 0.005
+# Between the pulses of a train there is no other way to see a muscle, so a coarser onset is borne.
+_HARMLESS_PULSE_S = 0.03
 _MOST_LISTED = 5
 
 
@@ -31,21 +33,27 @@ class Muscle:
     """True in the dropouts."""
     untimed: Array
     """True around the EEG's boundaries, and wherever they leave the signal's place in time unknown."""
+    pulsed: Array
+    """True around a stimulator's pulses."""
     timing: str = ""
     """Sentences on how it was put on the EEG's clock."""
 
     @property
     def trace(self) -> Trace:
-        return self.stored.with_values(np.where(self.dropped | self.untimed, np.nan, self.stored.values))
+        return self.stored.with_values(np.where(self.dropped | self.untimed | self.pulsed, np.nan, self.stored.values))
+
+    def without_pulses(self, pulsed: Array) -> Self:
+        """What a stimulator does to the signal is no dropout, and no signal either."""
+        return replace(self, dropped=self.dropped & ~pulsed, pulsed=pulsed)
 
     def mended(self) -> tuple[Trace, list[tuple[float, float]]]:
-        """The trace with lines across its harmless gaps, and from when to when each other dropout lasts."""
-        trace, lost, dropouts = self.trace, self.untimed.copy(), []
-        for start, stop in spans(self.dropped & ~self.untimed):
-            if stop - start > trace.length(_HARMLESS_S):
-                lost[start:stop] = True
-                dropouts.append((trace.time(start), trace.time(stop)))
-        return trace.with_values(np.where(lost, np.nan, filled(trace.values))), dropouts
+        """The trace with lines across its harmless gaps, and from when to when each other gap lasts."""
+        trace, missing = self.trace, np.zeros(len(self.dropped), dtype=bool)
+        for gaps, harmless in [(self.dropped, _HARMLESS_S), (self.pulsed, _HARMLESS_PULSE_S)]:
+            for start, stop in spans(gaps):
+                missing[start:stop] |= stop - start > trace.length(harmless)
+        values = np.where(missing | self.untimed, np.nan, filled(trace.values))
+        return trace.with_values(values), [(trace.time(a), trace.time(b)) for a, b in spans(missing & ~self.untimed)]
 
     def keeping(self, artefacts: Array) -> Self:
         """With the stored values of each gap that begins between an artefact's first two times and ends by its last."""
@@ -97,4 +105,6 @@ def read_muscle(run: Opened, channel: str, is_emg: bool, clock: Clock, dropouts:
     known = stored.values[~(dropped | untimed)]
     if len(known) < stored.sfreq or np.ptp(known) == 0:
         raise NoSignal(f"{channel} is flat or empty")
-    return Muscle(name, signal, stored, "µV" if microvolts else "a.u.", dropped, untimed, timing)
+    return Muscle(
+        name, signal, stored, "µV" if microvolts else "a.u.", dropped, untimed, np.zeros_like(dropped), timing
+    )
