@@ -3,10 +3,10 @@
 import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
-from datetime import datetime
+from datetime import time
 from pathlib import Path
 
-from premotor.dataset.events import recording_columns
+from premotor.dataset.events import acquired, recording_columns
 from premotor.dataset.recording import Recording
 from premotor.epochs.matching import selects
 from premotor.epochs.settings import Condition
@@ -99,15 +99,10 @@ def stated_placement(root: Path, eeg: Recording, holder: Holder, clock: Clock) -
 
 
 def _by_acq_time(root: Path, eeg: Recording, file: Recording) -> Placement | None:
-    cells = [recording_columns(root, one).get("acq_time", "") for one in (eeg, file)]
-    try:
-        first, second = map(datetime.fromisoformat, cells)
-    except ValueError:
+    first, second = (acquired(recording_columns(root, one)) for one in (eeg, file))
+    # A date alone is read as midnight.
+    if not first or not second or first.time() == second.time() == time.min:
         return None
-    if not all(":" in cell for cell in cells):
-        return None
-    if (first.tzinfo is None) != (second.tzinfo is None):
-        first, second = first.replace(tzinfo=None), second.replace(tzinfo=None)
     doubt = " acq_time is in whole seconds, so every onset may be off by up to 1 s."
     is_coarse = not (first.microsecond or second.microsecond)
     return Placement((second - first).total_seconds(), "acq_time in scans.tsv", sure=(0, 0), doubt=doubt * is_coarse)

@@ -61,11 +61,11 @@ class Opened:
     @cached_property
     def events(self) -> list[Row]:
         listed = read_events(self.root, self.recording)
-        return own_events(self.raw) if listed is None else listed
+        return own_events(self.raw, self.recording) if listed is None else listed
 
     @property
     def duration(self) -> float:
-        return self.sidecars.duration or self.raw.n_times / self.raw.info["sfreq"]
+        return float(self.raw.n_times / self.raw.info["sfreq"])
 
     @cached_property
     def boundaries(self) -> list[float]:
@@ -114,7 +114,7 @@ class Opened:
     def _event_lists(self) -> Iterator[list[Row]]:
         yield self.events
         if self.recording.events:
-            yield own_events(self.raw)
+            yield own_events(self.raw, self.recording)
 
     def _events_of(self, holder: Holder) -> Iterator[list[Row]]:
         """Each list of a file's events, timed from what its StartTime counts from. What it recorded comes first."""
