@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from support.bids import SFREQ, alternating_events
 from support.head import copy_head, template_head
+from support.jolts import warnings
 from support.running import read_tsv, run_study
 from support.sources import EVENTS, SOURCES, STUDY, background, cap_gain, radial_pattern, write_session
 
@@ -276,3 +277,20 @@ def test_settings_are_refused_before_any_job(study, settings, message):
     analyses = {"sources": SOURCES, "waves": waves, "networks": ICA | settings}
     with pytest.raises(PremotorError, match=message):
         check_study(STUDY | {"bids_root": str(study / "bids"), "analyses": analyses})
+
+
+def test_a_jolt_in_one_trial_is_named_in_source_power_and_in_its_component(head, once, tmp_path):
+    gain, events = cap_gain(head), alternating_events(40)
+    times = np.arange(205 * 100) / 100
+    jolt = 1000 * np.exp(-(((times - events[6]["onset"] - 1) / 0.03) ** 2))
+    signal = 5 * background(gain, np.random.default_rng(0), times)
+    write_session(tmp_path / "bids", "sub-01", signal, events=events)
+    jolted = signal + np.outer(radial_pattern(head, gain, (-40, -20, 55)), jolt)
+    write_session(tmp_path / "bids", "sub-02", jolted, events=events)
+    copy_head(once, tmp_path / "results")
+    results = run(tmp_path, sources=SOURCES | {"per_trial": True, "reference": [-2, 0]}, over="trials")
+    for analysis, measure in {"sources": "source_erd_percent", "networks": "loading"}.items():
+        notes = warnings(results, analysis)
+        assert notes["sub-01"] == []
+        (note,) = notes["sub-02"]
+        assert note.startswith(f"Trial 7 (sub-02_task-step, at 34 s) decides {measure} (condition left")

@@ -20,7 +20,9 @@ from premotor.labels import NOT_APPLICABLE
 from premotor.tables import Row
 
 STANDARD_ERRORS = 2
-_HALVES = 32
+# Noise alone moves some point of an array by four standard errors, and a trial is weighed at its very worst point.
+STANDARD_ERRORS_IN_ARRAYS = 10
+_SHUFFLES = 16
 _CURE = (
     "Look at the trial. If it is an artefact, drop it: by `reject` in its set of epochs, or by a row of events.tsv "
     "that marks it as BAD_."
@@ -67,6 +69,12 @@ class Influence:
         """A measure that `of` takes from the average of each of `trials`."""
         self._weigh(rows, odd, measure, unit, _averaging(of, trials), place, in_table=True)
 
+    def weigh_point(
+        self, rows: Sequence[Row], odd: Array, array: str, unit: str, of: Callable[[Array], Any], **place: Any
+    ) -> None:
+        """One point of an array, which `of` gives from the trials with the given indices."""
+        self._weigh(rows, odd, f'the array "{array}"', unit, of, place, in_table=False)
+
     def weigh_array(
         self,
         rows: Sequence[Row],
@@ -89,14 +97,14 @@ class Influence:
             point += np.unravel_index(np.abs(rest[trial] - np.median(rest, axis=0)).argmax(), rest.shape[1:])
             labels = {axis: axes[axis][index] for axis, index in zip(axes, point, strict=True)}
             value = _averaging(of, [part[:, *point] for part in parts])
-            self._weigh(rows, scores, f'the array "{array}"', unit, value, place | labels, in_table=False)
+            self.weigh_point(rows, scores, array, unit, value, **(place | labels))
 
     def note(self) -> None:
         """One note for each trial, with the value that it moves furthest, of the measure that was weighed first."""
         for trial, decided in self._decided.items():
             worst = max(decided, key=lambda one: (one.in_table, -self._order[one.measure], one.errors))
             others = list(dict.fromkeys(one.measure for one in decided if one.text != worst.text))
-            more = f" It also decides values of {listing(others)}." if others else ""
+            more = f" It decides further values, of {listing(others)}." if others else ""
             self._findings.note(f"{trial[0].upper()}{trial[1:]} decides {worst.text}{more} {self._cure}")
 
     def _weigh(
@@ -118,7 +126,8 @@ class Influence:
             if not math.isfinite(value := float(of(everyone))):
                 return
             moved = _errors_moved(of, np.delete(everyone, suspects), suspects)
-            deciding = [trial for trial in suspects if moved[trial] > STANDARD_ERRORS]
+            limit = STANDARD_ERRORS if in_table else STANDARD_ERRORS_IN_ARRAYS
+            deciding = [trial for trial in suspects if moved[trial] > limit]
             for trial in deciding:
                 without = float(of(np.delete(everyone, trial)))
                 text = f"{measure}{_where(place)}: {_amount(value, unit)} with it, and {_amount(without, unit)} without"
@@ -136,25 +145,33 @@ def _averaging(of: Callable[..., Any], trials: Sequence[Array]) -> Callable[[Arr
 
 def _errors_moved(of: Callable[[Array], Any], ordinary: Array, suspects: list[int]) -> dict[int, float]:
     """How far each suspect moves the ordinary trials' value, in their standard errors."""
-    value, error = float(of(ordinary)), _standard_error(of, ordinary)
+    value, chance = float(of(ordinary)), _chance_moves(of, ordinary)
     moved = {}
     for trial in suspects:
         joined = float(of(np.sort(np.append(ordinary, trial))))
-        if math.isfinite(value):
-            moved[trial] = 0.0 if math.isclose(joined, value) else abs(joined - value) / max(error, math.ulp(value))
-        else:
+        if not math.isfinite(value):
             moved[trial] = math.inf if math.isfinite(joined) else 0.0
+        elif math.isclose(joined, value):
+            moved[trial] = 0.0
+        else:
+            # Only moves in the same direction count: a ratio can rise by any amount, but fall by no more than 100%.
+            alike = chance[chance * (joined - value) > 0]
+            error = math.sqrt(2 * (alike @ alike) / max(len(chance), 1))
+            moved[trial] = abs(joined - value) / error if error else math.inf
     return moved
 
 
-def _standard_error(of: Callable[[Array], Any], trials: Array) -> float:
-    """The SD over random halves. Unlike the jackknife it holds for peaks, and unlike the bootstrap repeats no trial."""
-    if len(trials) < 2:
-        return 0.0
-    rng, size = np.random.default_rng(0), (len(trials) + 1) // 2
-    values = np.array([float(of(np.sort(rng.permutation(trials)[:size]))) for _ in range(_HALVES)])
-    values = values[np.isfinite(values)]
-    return float(values.std() * math.sqrt(size / (len(trials) - size))) if len(values) else 0.0
+def _chance_moves(of: Callable[[Array], Any], trials: Array) -> Array:
+    """How far other sets of as many trials would move the value, judged from random halves of these.
+
+    Unlike the jackknife this holds for peaks, and unlike the bootstrap it repeats no trial.
+    """
+    rng, size, values = np.random.default_rng(0), (len(trials) + 1) // 2, []
+    for _ in range(_SHUFFLES if len(trials) > 1 else 0):
+        order = rng.permutation(trials)
+        values += [float(of(np.sort(half))) for half in (order[:size], order[-size:])]
+    defined = np.array([value for value in values if math.isfinite(value)])
+    return (defined - np.median(defined)) * math.sqrt(size / (len(trials) - size)) if len(defined) else defined
 
 
 def _named(row: Row) -> str:

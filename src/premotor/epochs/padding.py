@@ -26,10 +26,11 @@ _MARGIN_SECONDS = 0.2
 _BANDS, _TRANSITION = ((1, 4), (4, 8), (8, 13), (13, 30), (30, 80)), 1.0
 _EDGE_SECONDS, _CHANNELS_TRIED = 0.5, 4
 # It reaches the epoch if it puts this many times the trial's own power into its nearest part: in a band, or in all.
-_BAND_POWER, _WHOLE_POWER = 2.0, 0.5
+_BAND_POWER, _WHOLE_POWER = 2.0, 0.25
 _LEAST_POWER = 0.25  # µV²: less is the stop band of an earlier filter.
-# With a `method`, no range is usual that is this many times the median, even if a trial that has it was kept.
-_USUAL_RANGES = 4
+# A `method` has no limit in µV. In its place stands a multiple of the kept trials' largest range, or of their median
+# one if that gives less: among few trials, a method may have kept an artefact.
+_LARGEST_RANGES, _MEDIAN_RANGES = 2, 6
 
 
 @dataclass(frozen=True)
@@ -108,13 +109,13 @@ def joined(first: Bridged, second: Bridged) -> Bridged:
 
 
 def _limits(reject: Rejection, channels: list[str], ranges: Array) -> tuple[Array, Array]:
-    """Each channel's absolute and peak-to-peak limit, as columns. A `method` allows what the kept trials have."""
+    """Each channel's absolute and peak-to-peak limit, as columns."""
     watched = np.array([not reject.channels or bool(find_channel(name, reject.channels)) for name in channels])
     absolute, peak_to_peak = (
         np.where(watched, limit or np.inf, np.inf) for limit in (reject.absolute_uv, reject.peak_to_peak_uv)
     )
     if reject.method:
-        usual = np.minimum(ranges.max(axis=0), _USUAL_RANGES * np.median(ranges, axis=0))
+        usual = np.minimum(_LARGEST_RANGES * ranges.max(axis=0), _MEDIAN_RANGES * np.median(ranges, axis=0))
         peak_to_peak = np.minimum(peak_to_peak, np.maximum(usual, FLAT_UV))
     return absolute[:, None], peak_to_peak[:, None]
 

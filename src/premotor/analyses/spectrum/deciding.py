@@ -83,13 +83,14 @@ class Weighing:
             return found[best], frequencies[best[1]]
 
         among = [self.spectra.signals.index(name) for name in candidates]
-        weigh = partial(self.influence.weigh, rows, condition=cells[0][0], window=cells[0][1])
+        place = {"condition": cells[0][0], "window": cells[0][1]}
+        weigh = partial(self.influence.weigh, rows, **place)
         weigh(scores[:, among], "picked_r2", "r²", lambda chosen: picked(chosen)[0])
         weigh(scores[:, among], "picked_frequency", "Hz", lambda chosen: picked(chosen)[1])
         for trial in np.flatnonzero(scores.any(axis=(1, 2))):
             at = np.unravel_index(scores[trial].argmax(), scores.shape[1:])
-            where = {"site": self.spectra.signals[at[0]], "frequency": frequencies[at[1]]}
-            weigh(scores[:, *at], 'the array "r2"', "r²", partial(values, at=at), **where)
+            where = place | {"site": self.spectra.signals[at[0]], "frequency": frequencies[at[1]]}
+            self.influence.weigh_point(rows, scores[:, *at], "r2", "r²", partial(values, at=at), **where)
 
     def _power(self, spectra: Array, band: Sequence[float]) -> Array:
         return spectra @ band_weights(self.spectra.frequencies, band)
