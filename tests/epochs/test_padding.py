@@ -93,7 +93,9 @@ def test_the_sets_own_filter_does_not_carry_it_into_a_potential(tmp_path, butter
         own = epochs | {"padding": "recorded"} if name == "recorded" else epochs
         waves[name] = Cut(tmp_path / name, own).data()["go"][:, C3, -100:].mean(axis=-1)
     assert np.abs(waves["recorded"] - waves["clean"]).max() > 5
-    np.testing.assert_allclose(waves["mended"], waves["clean"], atol=2)
+    assert waves["mended"][JOLTED - 1] == pytest.approx(waves["clean"][JOLTED - 1], abs=1)
+    # Further trials are left as they are, if less reaches them than half their own SD.
+    np.testing.assert_allclose(waves["mended"], waves["clean"], atol=clean[C3].std() / 2)
 
 
 def test_a_mended_trial_is_the_same_with_and_without_padding(tmp_path):

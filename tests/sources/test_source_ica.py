@@ -124,7 +124,7 @@ def misses_mm(head, maps):
 
 
 def run(folder, statistics=None, drawing=False, sources=SOURCES, **settings):
-    analyses = {"sources": sources | {"regions": []}, "networks": ICA | settings}
+    analyses = {"sources": {"regions": []} | sources, "networks": ICA | settings}
     config = STUDY | {"bids_root": str(folder / "bids"), "analyses": analyses, "statistics": statistics}
     return run_study(config, folder / "results", drawing)
 
@@ -288,7 +288,8 @@ def test_a_jolt_in_one_trial_is_named_in_source_power_and_in_its_component(head,
     jolted = signal + np.outer(radial_pattern(head, gain, (-40, -20, 55)), jolt)
     write_session(tmp_path / "bids", "sub-02", jolted, events=events)
     copy_head(once, tmp_path / "results")
-    results = run(tmp_path, sources=SOURCES | {"per_trial": True, "reference": [-2, 0]}, over="trials")
+    sources = SOURCES | {"per_trial": True, "reference": [-2, 0], "regions": ["Precentral_L"]}
+    results = run(tmp_path, sources=sources, over="trials")
     for analysis, measure in {"sources": "source_erd_percent", "networks": "loading"}.items():
         notes = warnings(results, analysis)
         assert notes["sub-01"] == []

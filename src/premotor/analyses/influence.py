@@ -51,7 +51,7 @@ class Influence:
         self._order: dict[str, int] = {}
 
     def weigh(
-        self, rows: Sequence[Row], odd: Array, measure: str, unit: str, of: Callable[[Array], Any], **place: Any
+        self, rows: Sequence[Row], odd: Array, measure: str, unit: str, of: Callable[[Array], Any], /, **place: Any
     ) -> None:
         """Any measure. `of` gives its value from the trials with the given indices."""
         self._weigh(rows, odd, measure, unit, of, place, in_table=True)
@@ -63,6 +63,7 @@ class Influence:
         measure: str,
         unit: str,
         of: Callable[..., Any],
+        /,
         *trials: Array,
         **place: Any,
     ) -> None:
@@ -70,7 +71,7 @@ class Influence:
         self._weigh(rows, odd, measure, unit, _averaging(of, trials), place, in_table=True)
 
     def weigh_point(
-        self, rows: Sequence[Row], odd: Array, array: str, unit: str, of: Callable[[Array], Any], **place: Any
+        self, rows: Sequence[Row], odd: Array, array: str, unit: str, of: Callable[[Array], Any], /, **place: Any
     ) -> None:
         """One point of an array, which `of` gives from the trials with the given indices."""
         self._weigh(rows, odd, f'the array "{array}"', unit, of, place, in_table=False)
@@ -82,6 +83,7 @@ class Influence:
         array: str,
         unit: str,
         of: Callable[..., Any],
+        /,
         *trials: Array,
         axes: Mapping[str, Sequence[Any]],
         **place: Any,

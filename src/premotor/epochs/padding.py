@@ -153,7 +153,7 @@ def _reaching_from(trial: _Beside, over: Array, before: bool) -> Spans:
     side = slice(0, epoch.start) if before else slice(epoch.stop, len(trial.samples))
     if not (rows := np.flatnonzero(over[:, side].any(axis=-1))).size:
         return []
-    spans = _spans(over[rows, side].any(axis=0), round(_MARGIN_SECONDS * trial.sfreq), trial.samples.start + side.start)
+    spans = _spans(over[rows, side].max(axis=0), round(_MARGIN_SECONDS * trial.sfreq), trial.samples.start + side.start)
     rows = _likeliest(trial, rows, side, before)
     change = change_by_bridging(
         trial.recorded[rows], -trial.samples.start, spans, trial.samples, trial.sfreq, trial.settings

@@ -1,6 +1,6 @@
 """Weighing whether a single trial decides what is read from a spectrum."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -26,7 +26,7 @@ class Weighing:
     influence: Influence
     spectra: Spectra
     settings: Spectrum
-    bands: Mapping[str, Sequence[float]]
+    bands: Mapping[str, tuple[float, float]]
 
     def place(self, cell: Cell, site: str, each: Array) -> None:
         """`each` is the site's trials × frequencies."""
@@ -92,7 +92,7 @@ class Weighing:
             where = place | {"site": self.spectra.signals[at[0]], "frequency": frequencies[at[1]]}
             self.influence.weigh_point(rows, scores[:, *at], "r2", "r²", partial(values, at=at), **where)
 
-    def _power(self, spectra: Array, band: Sequence[float]) -> Array:
+    def _power(self, spectra: Array, band: tuple[float, float]) -> Array:
         return spectra @ band_weights(self.spectra.frequencies, band)
 
 
