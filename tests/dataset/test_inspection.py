@@ -248,3 +248,21 @@ def test_a_channel_called_sum_is_no_row_of_totals(study, clean):
     rows = read_table(study.file("channels.tsv")).rows
     write_table(study.file("channels.tsv"), [row | {"sampling_frequency": SFREQ} for row in rows])
     assert_same(study.numbers(), clean)
+
+
+def test_the_config_is_checked_against_files_that_their_sidecars_misdescribe(study, checked):
+    other = Study(study.folder, "sub-02_task-step")
+    other.replace_signal(formats.fif, signal(2, sfreq=200), sfreq=200)
+    assert "sampled at 100, 200 Hz" in checked(study)
+    shutil.rmtree(study.root / "sub-01")
+    other.file("channels.tsv").unlink()
+    said = checked(study, sites=["FCz"])
+    assert '"FCz"' in said and "cannot run" in said
+
+
+def test_a_copied_set_file_that_still_reads_the_first_runs_signal(study, checked):
+    study.replace_signal(formats.eeglab_fdt)
+    second = Study(study.folder, "sub-01_task-step_run-2")
+    second.replace_signal(formats.eeglab_fdt, signal(2))
+    shutil.copy(study.file("eeg.set"), second.file("eeg.set"))
+    assert "run-2_eeg.set points at sub-01_task-step_eeg.fdt" in checked(study)

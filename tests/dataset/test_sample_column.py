@@ -62,6 +62,12 @@ def test_a_rounded_event_without_a_sample_is_no_trial_but_a_bad_span_stays(study
     assert sorted(row["onset"] for row in rows if row["kept"] == "false") == ["13", "n/a"]
 
 
+@pytest.mark.parametrize("mark", ",.")
+def test_thousands_in_the_samples_are_known_by_the_onsets(study, clean, mark):
+    retime(study, round, lambda time: f"{round(time * SFREQ):,}".replace(",", mark))
+    assert_same(study.numbers(events=BY_SAMPLE), clean)
+
+
 def test_a_missing_column_is_refused(study):
     with pytest.raises(PremotorError, match=r"no events\.tsv has numbers in a column named sample"):
         check_study(study.config(events=BY_SAMPLE))

@@ -6,6 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from premotor.commands.overview import overview
+from premotor.config.checks import study_problems
 from premotor.config.messages import describe
 from premotor.config.study import Study, examine_study, read_configs
 from premotor.dataset.checks import broken_recordings
@@ -28,7 +29,10 @@ def check(files: Sequence[Path], strict: bool = False, every_row: bool = False) 
     if study:
         dataset, deeper = _inspected(study)
         print(*overview(study, dataset, sys.maxsize if every_row else MOST_ROWS), sep="\n", flush=True)
-        warnings = list(dict.fromkeys([*study.warnings, *(describe(study.source, [problem]) for problem in deeper)]))
+        deeper += [] if errors else _problems_of_opened_files(study, dataset)
+        said = {describe(study.source, [problem]): problem.fatal for problem in deeper}
+        errors += [text for text, is_fatal in said.items() if is_fatal]
+        warnings = list(dict.fromkeys([*study.warnings, *(text for text, is_fatal in said.items() if not is_fatal)]))
         try:
             # Planning makes the last checks, such as those of the alternatives.
             warnings = warnings if errors else list(dict.fromkeys([*warnings, *plan_study(study).warnings]))
@@ -61,15 +65,23 @@ def _inspected(study: Study) -> tuple[Dataset, list[Problem]]:
     runs = progress(dataset.described, "Opening recordings")
     inspected = [inspect(dataset.root, run, cleaning.channel_types, cleaning.scale) for run in runs]
     dataset = replace(dataset, described=[seen.run for seen in inspected])
-    return dataset, [*broken_recordings(dataset), *inspection_problems(inspected), *_position_problems(study)]
+    return dataset, [*broken_recordings(dataset), *inspection_problems(inspected), *_position_problems(study, dataset)]
 
 
-def _position_problems(study: Study) -> Iterator[Problem]:
+def _problems_of_opened_files(study: Study, dataset: Dataset) -> list[Problem]:
+    """A run believes the sidecars of FIF, EEGLAB and GDF files. Their own rates and channels may not fit the config."""
+    pairs = zip(study.dataset.described, dataset.described, strict=True)
+    if all(believed.header.sfreq == opened.header.sfreq for believed, opened in pairs):
+        return []
+    return list(study_problems(study.config, replace(study.context, dataset=dataset)))
+
+
+def _position_problems(study: Study, dataset: Dataset) -> Iterator[Problem]:
     """What each session's cleaning would say of its electrodes."""
     from premotor.dataset.positions import find_positions
 
     said: dict[str, list[str]] = {}
-    for label, (run, *_) in study.dataset.sessions.items():
+    for label, (run, *_) in dataset.sessions.items():
         notes: list[str] = []
         try:
             if run.sidecars.eeg_names and not study.config.cleaning.montage:

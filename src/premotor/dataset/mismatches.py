@@ -20,7 +20,8 @@ from premotor.tables import Row
 _FEWEST_EVENTS = 5
 # A table may correct its events for a delay of up to so many seconds, and differ by so many beyond that.
 _LONGEST_LAG_S, _NEAR_S = 1.0, 0.25
-_AGREEMENT = 0.8
+# The shares of events that must be at the same time, and of those, under the same label.
+_ON_TIME, _IN_ORDER = 0.8, 0.92
 
 
 def sidecar_mismatches(
@@ -67,29 +68,31 @@ def events_mismatch(listed: list[Row], own: list[Row], duration: float) -> str |
         if is_label and min(len(theirs), len(ours)) >= _FEWEST_EVENTS:
             times = _onsets(listed)[theirs], _onsets(own)[ours]
             shares.append(_agreement(*times, [cells[at] for at in theirs], [codes[at] for at in ours]))
+    verdicts = [on_time >= _ON_TIME and in_order >= _IN_ORDER for on_time, in_order in shares]
     # A table may list other things than the file marks, such as movements. Then it hardly has just as many.
     if not shares and abs(len(listed) - len(own)) <= len(own) / 10:
-        shares.append(_agreement(_onsets(listed), _onsets(own), [0] * len(listed), [0] * len(own)) / 0.5 * _AGREEMENT)
-    if shares and max(shares) < _AGREEMENT:
+        verdicts = [_agreement(_onsets(listed), _onsets(own), [0] * len(listed), [0] * len(own))[0] >= 0.5]
+    if verdicts and not any(verdicts):
         return "does not agree with the annotations and triggers in the signal file, in its times or in its order."
     return None
 
 
-def _agreement(listed: Array, own: Array, cells: list[object], codes: list[object]) -> float:
-    """The share of the fewer events that the others have at that time, under a label that is always the same."""
+def _agreement(listed: Array, own: Array, cells: list[object], codes: list[object]) -> tuple[float, float]:
+    """The share of the fewer events that the others have too, and of those the share whose labels correspond."""
     if len(listed) > len(own):
         listed, own, cells, codes = own, listed, codes, cells
     # Onsets that were rounded to seconds are the right events all the same.
     near = 1.0 if not (listed % 1).any() or not (own % 1).any() else _NEAR_S
     lag = np.clip(np.median(listed - own[_nearest(own, listed)]), -_LONGEST_LAG_S, _LONGEST_LAG_S)
     times = listed - lag
-    spans = zip(np.searchsorted(own, times - near), np.searchsorted(own, times + near, "right"), strict=True)
+    spans = list(zip(np.searchsorted(own, times - near), np.searchsorted(own, times + near, "right"), strict=True))
     pairs = Counter((cell, code) for cell, (a, b) in zip(cells, spans, strict=True) for code in set(codes[a:b]))
     # Exporters number the labels afresh, so a 1 in the table may be the file's 2 throughout.
     best: dict[object, int] = {}
     for (cell, _), count in pairs.items():
         best[cell] = max(best.get(cell, 0), count)
-    return sum(best.values()) / len(listed)
+    on_time = sum(last > first for first, last in spans)
+    return on_time / len(listed), sum(best.values()) / max(on_time, 1)
 
 
 def _nearest(ordered: Array, times: Array) -> Array:

@@ -1,5 +1,6 @@
 """The `sample` column of `events.tsv`, as a second witness of each event's time."""
 
+import re
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -33,7 +34,7 @@ class Witness:
 
     @classmethod
     def of(cls, rows: list[Row], header: Header, sfreq: float) -> "Witness | None":
-        cells = ((to_number(row["onset"]), to_number(row.get("sample"))) for row in rows if "sample" in row)
+        cells = ((to_number(row["onset"]), _sample(row, sfreq)) for row in rows if "sample" in row)
         if not (pairs := [pair for pair in cells if None not in pair]):
             return None
         onsets, samples = np.array(pairs, dtype=float).T
@@ -69,7 +70,7 @@ class Witness:
 
 def timed_by_sample(rows: list[Row], header: Header, sfreq: float) -> list[Row]:
     """An event that has no sample keeps its onset only where the onsets can be trusted, or if it marks a break."""
-    samples = [to_number(row.get("sample")) for row in rows]
+    samples = [_sample(row, sfreq) for row in rows]
     if all(sample is None for sample in samples):
         return rows
     witness = Witness.of(rows, header, sfreq)
@@ -97,6 +98,15 @@ def looks_rounded(rows: list[Row]) -> bool:
     for (earlier, *first), (later, second, _) in pairwise(timed):
         gaps.setdefault((*first, second), set()).add(later - earlier)
     return any(gap + 1 in own for own in gaps.values() for gap in own)
+
+
+def _sample(row: Row, sfreq: float) -> float | None:
+    """1,240 may be a fraction of a sample or a spreadsheet's thousands, and the onset tells which."""
+    cell, onset = row.get("sample", ""), to_number(row["onset"])
+    if onset is None or not re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}", cell):
+        return to_number(cell)
+    readings = [float(cell.replace(",", ".")), float(re.sub("[.,]", "", cell))]
+    return min(readings, key=lambda sample: abs(sample / sfreq - onset))
 
 
 def _grid(onsets: Array) -> float | None:

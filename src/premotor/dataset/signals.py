@@ -12,7 +12,7 @@ from premotor.channels import find_channel, match_channels, standard_names, type
 from premotor.dataset.headers import Header, read_header
 from premotor.dataset.identity import forget, identity_in, without_quotations
 from premotor.dataset.mismatches import sidecar_mismatches
-from premotor.dataset.recording import Recording
+from premotor.dataset.recording import Recording, recording_name
 from premotor.dataset.renaming import clashes, renamed, type_after
 from premotor.dataset.sidecars import Channel, Sidecars, about_repeats, listed_channels, numbered_copies
 from premotor.dataset.trial_files import read_trials, trials_header
@@ -54,6 +54,10 @@ def open_signal(
         recording, sidecars, raw.info["sfreq"], raw.n_times / raw.info["sfreq"], raw.ch_names
     ):
         found.fault("foreign_sidecar", text)
+    # EEGLAB keeps the name of its .fdt inside the .set, where renaming a copy does not reach.
+    read = Path(raw.filenames[0] or path).name
+    if read.endswith(".fdt") and read.startswith("sub-") and recording_name(read) != recording.name:
+        found.fault("foreign_sidecar", f"{path.name} points at {read}, which is named for another recording.")
     return raw
 
 

@@ -56,7 +56,9 @@ def read_trials(path: Path, header: Header) -> mne.io.BaseRaw:
     assert trials is not None
     epochs, events = _eeglab_trials(path) if path.suffix.lower() == ".set" else _fif_trials(path, trials)
     raw = mne.io.RawArray(np.hstack(epochs.get_data(copy=False)), epochs.info, verbose="error")
-    notes = [(start, 0.0, STORED_TRIAL) for start in range(0, raw.n_times, trials.length)]
+    notes: list[tuple[float, float, str]] = [
+        (start, 0.0, STORED_TRIAL) for start in range(0, raw.n_times, trials.length)
+    ]
     for event, sample in zip(events, trials.own_samples([event.mark for event in events]), strict=True):
         if sample is not None:
             # What went on after a trial's end does not reach into the next one.

@@ -40,20 +40,18 @@ def find_pulses(trace: Array, sfreq: float) -> list[tuple[int, float]]:
     floor = steps[steps > 0].min() / 2 if steps.any() else 0.0
     noise = max(1.4826 * float(np.median(np.abs(trace - np.median(trace)))), floor)
     threshold = max(4 * noise, 0.1 * lift.max())
-    edges = np.flatnonzero(np.diff(np.r_[False, lift > threshold, False])).reshape(-1, 2)
-    pulses: list[tuple[int, float]] = []
-    ended, level = -np.inf, 0
-    for start, stop in edges.tolist():
-        own = lift[start:stop]
-        top = own[own >= own.max() / 2]
-        height = float(np.median(top))
-        if height > noise * (_LASTING_Z if len(top) > 2 else _BRIEF_Z):
-            level += len(top)
-            if start > 0 and start - ended > _BOUNCE_S * sfreq:
-                pulses.append((start + int(np.argmax(own >= height / 2)), height))
-            ended = stop
+    raised = np.flatnonzero(lift > threshold)
+    candidates = []
+    for own in np.split(raised, np.flatnonzero(np.diff(raised) > 1 + _BOUNCE_S * sfreq) + 1) if raised.size else []:
+        top = own[lift[own] >= lift[own].max() / 2]
+        height = float(np.median(lift[top]))
+        candidates.append((int(own[lift[own] >= height / 2][0]), height, len(top)))
+    clear = [height for _, height, length in candidates if height > noise * (_LASTING_Z if length > 2 else _BRIEF_Z)]
+    # Where some pulses stand out, those a little lower count too, or the limit would lose some in silence.
+    kept = [one for one in candidates if clear and one[1] >= 0.75 * min(clear)]
+    pulses = [(sample, height) for sample, height, _ in kept if sample > 0]
     # Bursts, as of a muscle, swing both ways and have no level top.
-    if not pulses or level < 0.4 * np.count_nonzero(np.abs(lift) > threshold):
+    if not pulses or sum(length for *_, length in kept) < 0.6 * np.count_nonzero(np.abs(lift) > threshold):
         return []
     return _by_kind(pulses, noise)
 

@@ -27,13 +27,17 @@ def trigger_events(
     """The codes of one trigger channel, as rows of an events table. `trigger` is as in `Recording`."""
     trigger, found = trigger or {}, found or Findings()
     channels = _candidates(raw, trigger.get("channel"), name)
+    combined = filter(None, (find_channel(one, channels) for one in _COMBINED)) if channels[1:] else []
+    for channel in combined:
+        if rows := trigger_events(raw, trigger | {"channel": channel}, found, name):
+            return rows
     traces = dict(zip(channels, map(_as_sent, read_channels(raw, channels)), strict=True)) if channels else {}
     analog = [one for one, trace in traces.items() if "mask" not in trigger and is_analog(trace)]
     steps = {one: _decoded(trace, trigger) for one, trace in traces.items() if one not in analog}
     if live := [one for one, decoded in steps.items() if decoded.events]:
         events = steps[live[0]].events
         _tell(steps[live[0]], f"{live[0]} of {name}", found)
-        if (others := live[1:] + analog) and not find_channel(live[0], _COMBINED):
+        if others := live[1:] + analog:
             found.fault(
                 "trigger_channel", f"The events of {name} are those of {live[0]}, and not of {listing(others)}."
             )
@@ -50,8 +54,7 @@ def _candidates(raw: mne.io.BaseRaw, chosen: str | None, name: str) -> list[str]
         if not (match := find_channel(chosen, raw.ch_names)):
             raise PremotorError(f"events.trigger.channel: in {name} {unknown('channel', chosen, raw.ch_names)}")
         return [match]
-    channels = [one for one, kind in zip(raw.ch_names, raw.get_channel_types(), strict=True) if kind == "stim"]
-    return list(dict.fromkeys([*filter(None, (find_channel(one, channels) for one in _COMBINED)), *channels]))
+    return [one for one, kind in zip(raw.ch_names, raw.get_channel_types(), strict=True) if kind == "stim"]
 
 
 def _as_sent(trace: Array) -> Array:
