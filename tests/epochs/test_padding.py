@@ -9,6 +9,7 @@ from support.jolts import JOLTED, artefact, lifelike, record, steady
 from support.running import UNCLEANED, read_tsv, run_study, values
 
 from premotor.epochs.cut import bridge
+from premotor.epochs.padding import marked_artefacts
 
 TRIALS, C3 = 13, CHANNELS.index("C3")
 MOVE = {"conditions": {"go": {"trial_type": "go"}}, "window": [-2, 2]}
@@ -109,3 +110,17 @@ def test_a_mended_trial_is_the_same_with_and_without_padding(tmp_path):
 def test_bridging_mirrors_the_trials_side_and_leaves_the_rest():
     signal = np.arange(12.0)[None]
     assert bridge(signal, [(1, 3), (8, 10)], 4).tolist() == [[0, 5, 4, 3, 4, 5, 6, 7, 6, 5, 10, 11]]
+
+
+@pytest.mark.parametrize("epochs", [MOVE, LIMITED, LIMITED | {"filter": {"band": [8, 13]}}])
+def test_what_a_bad_span_holds_neither_reaches_nor_costs_its_neighbour(tmp_path, epochs):
+    mark = {"onset": jolts.cue(JOLTED) - 2.3, "duration": 0.25, "trial_type": "BAD_jolt"}
+    table, _ = compare(tmp_path, epochs, steady(0, TRIALS), artefact(TRIALS, 6000, -2.17), more_events=[mark])
+    assert_same_erd(table)
+
+
+def test_only_the_bad_spans_that_hold_an_artefact_are_bridged(tmp_path):
+    record(tmp_path / "bids", "01", lifelike(0, TRIALS) + artefact(TRIALS, 600, -2.17))
+    trials, cues = Cut(tmp_path, MOVE).trials, [round(jolts.cue(n + 1) * SFREQ) for n in range(TRIALS)]
+    found = marked_artefacts(trials.cleaned, trials.settings, cues, [[cue - 230, cue - 205] for cue in cues])
+    assert found == {cues[JOLTED - 1]: [(-250, -200)]}

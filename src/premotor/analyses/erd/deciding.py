@@ -22,13 +22,14 @@ class Weighing:
     condition: ConditionTrials
     timing: Timing
     labels: Mapping[str, list[Any]]
+    odd_signals: Array
+    """Trials × sites. A brief artefact stands out in the unfiltered signal long before it does in a rhythm's power."""
 
     def band_power(self, results: Results, band: str) -> Results:
         rows, place = self.condition.rows, {"condition": self.condition.name, "band": band}
         power, reference = results["trial_power"], results["trial_reference"]
-        odd = loud(np.concatenate([reference, power], axis=-1))
+        odd = np.maximum(loud(np.concatenate([reference, power], axis=-1)), self.odd_signals[..., None])
         courses = results.pop("each_sites")
-        odd_courses = loud(courses.max(axis=-1))
         for row, site in enumerate(self.labels["site"]):
             weigh, before = self.influence.weigh_average, reference[:, row, 0]
             for column, window in enumerate(self.labels["window"]):
@@ -39,7 +40,7 @@ class Weighing:
             weigh(rows, odd[:, row, 0], "reference_power", "µV²", float, before, site=site, **place)
         if self.timing.rebound:
             self._rebound(results.pop("each_rebound"), reference[..., 0], odd[..., 0], place)
-        self._course("sites", "site", courses, reference, odd_courses, place)
+        self._course("sites", "site", courses, reference, loud(courses.max(axis=-1)), place)
         courses, means = results.pop("each_channels"), results.pop("each_maps")
         self._course("channels", "channel", courses, means[..., :1], loud(courses.max(axis=-1)), place)
         if self.labels["window"]:

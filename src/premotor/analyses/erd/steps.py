@@ -14,6 +14,7 @@ from premotor.analyses.erd.settings import Erd, Ersp
 from premotor.analyses.erd.signals import SiteSignals
 from premotor.analyses.halves import Halves
 from premotor.analyses.influence import Influence
+from premotor.analyses.odd_trials import wayward
 from premotor.analyses.trial_errors import resampling_weights
 from premotor.arrays import NamedArray, in_time_order, seeded, write_arrays
 from premotor.epochs.trials import ConditionTrials, Trials
@@ -73,7 +74,8 @@ def _measure_sites(
     found, influence = {}, Influence(findings)
     for condition in conditions:
         signals, mask = sites.signals(condition.data), _masking(job, settings, condition, findings)
-        weighing = Weighing(influence, condition, timing, labels)
+        odd = np.stack([wayward(signals[:, own]).max(axis=1) for own in sites.members.values()], axis=1)
+        weighing = Weighing(influence, condition, timing, labels, odd)
         by_band = [
             weighing.band_power(band_power(signals, sites, band, timing, mask), name)
             for name, band in zip(bands, filters, strict=True)
