@@ -28,6 +28,8 @@ _EDGE_SECONDS, _CHANNELS_TRIED = 0.5, 4
 # It reaches the epoch if it puts this many times the trial's own power into its nearest part: in a band, or in all.
 _BAND_POWER, _WHOLE_POWER = 2.0, 0.25
 _LEAST_POWER = 0.25  # µV²: less is the stop band of an earlier filter.
+# A bad span is a suspect on the channels where it strays by this many of the trial's SDs.
+_MARKED_SDS = 5
 # A `method` has no limit in µV. In its place stands a multiple of the kept trials' largest range, or of their median
 # one if that gives less: among few trials, a method may have kept an artefact.
 _LARGEST_RANGES, _MEDIAN_RANGES = 2, 6
@@ -69,7 +71,9 @@ def marked_artefacts(
         marked = np.zeros(len(trial.samples), dtype=bool)
         for start, stop in np.maximum(near(event) - trial.samples.start, 0):
             marked[start:stop] = True
-        return np.broadcast_to(marked, trial.signal.shape)
+        epoch = trial.recorded[:, trial.epoch]
+        strays = np.abs(trial.recorded[:, marked] - epoch.mean(axis=-1, keepdims=True)).max(axis=-1, initial=0)
+        return np.outer(strays > _MARKED_SDS * epoch.std(axis=-1), marked)
 
     return _reaching(cleaned, settings, [event for event in events if len(near(event))], suspects, None)
 
