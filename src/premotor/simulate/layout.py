@@ -101,7 +101,9 @@ class SimulatedRun:
     @property
     def sidecars(self) -> Sidecars:
         channels = [*map(Channel, EEG), Channel(EMG, "emg")]
-        return Sidecars(float(self.settings.sfreq), self.duration, MAINS, ", ".join(REFERENCE), channels)
+        return Sidecars(
+            float(self.settings.sfreq), self.duration, MAINS, ", ".join(REFERENCE), "continuous", channels=channels
+        )
 
     def _on_samples(self, times: Array) -> Array:
         return np.rint(times * self.settings.sfreq) / self.settings.sfreq
