@@ -8,6 +8,7 @@ from functools import lru_cache
 _ROWS = "N Fp AFp AF AFF F FFC FFT FC FT FCC FTT C T CCP TTP CP TP CPP TPP P PPO PO POO O OI I"
 _ROW_SPELLING = {row.lower(): row for row in _ROWS.split()}
 _OLD_NAMES = {"t3": "t7", "t4": "t8", "t5": "p7", "t6": "p8"}
+_OTHER_ELECTRODES = r"(a|m|cb|sp)[12]|[lr](m|pa)|(l|r|left|right)?[_-]?(mastoid|ear(lobe)?)[_-]?([lr12]|left|right)?"
 _QUOTES = "'\"‘’“”"
 _TYPE_BY_NAME = {
     "eog": r"eog|^[lr]oc$",
@@ -54,6 +55,11 @@ def standard_names(names: Sequence[str]) -> list[str]:
 def ten_five_name(name: str) -> str | None:
     match = re.fullmatch(r"([a-z]+?)(z|(?:10|[1-9])h?)", channel_key(name))
     return _ROW_SPELLING[match[1]] + match[2] if match and match[1] in _ROW_SPELLING else None
+
+
+def is_electrode_name(name: str) -> bool:
+    """Whether it names a place on the head: in the 10-05 system, or one of the usual places beside it."""
+    return bool(ten_five_name(name) or re.fullmatch(_OTHER_ELECTRODES, channel_key(name)))
 
 
 def is_numbered_cap(names: Iterable[str]) -> bool:

@@ -7,7 +7,6 @@ from support.bids import CHANNELS, SFREQ
 from support.untidy import EVENTS, SECONDS, assert_same, signal
 
 from premotor.config.study import check_study
-from premotor.dataset.marks import find_breaks
 from premotor.dataset.triggers import trigger_events
 from premotor.errors import PremotorError
 
@@ -136,18 +135,6 @@ def test_triggers_equal_mnes():
     raw = mne.io.RawArray(codes[None], mne.create_info(["STI"], SFREQ, "stim"), verbose="error")
     ours = [[round(float(row["onset"]) * SFREQ), int(row["value"])] for row in trigger_events(raw)]
     assert ours == mne.find_events(raw, consecutive=True, verbose="error")[:, [0, 2]].tolist()
-
-
-@pytest.mark.parametrize(
-    ("label", "span"),
-    [
-        *[(label, (5, 5)) for label in ("boundary", "EDGE boundary", "New Segment/", "discontinuity")],
-        *[(label, (5, 7)) for label in ("BAD_blink", "bad_ACQ_SKIP", "BAD", "Comment/BAD_x", "Bad Interval/")],
-        *[(label, None) for label in ("phrase_boundary", "bad", "badge")],
-    ],
-)
-def test_which_labels_break_the_signal(label, span):
-    assert find_breaks([{"onset": "5", "duration": "2", "value": label}]) == ([span] if span else [])
 
 
 @pytest.mark.parametrize("label", ["boundary", "BAD_jump"])

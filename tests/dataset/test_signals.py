@@ -227,14 +227,14 @@ def test_types_in_lower_case_and_types_from_the_config(study, clean):
 @pytest.mark.parametrize("filling", [np.nan, 0.0])
 def test_a_long_gap_in_all_channels_is_cut_and_blames_none(study, filling):
     whole = signal()
-    study.record(whole, [*read_events(study.root, find_recordings(study.root)[0]), BAD_SPAN])
+    study.record(whole, [*read_events(study.root, find_recordings(study.root)[0]), GAP])
     expected = study.numbers()
     whole[:, 1500:2400] = filling
     study.record(whole)
     assert_same(study.numbers(), expected)
 
 
-BAD_SPAN = {"onset": 15, "duration": 9, "trial_type": "BAD_gap"}
+GAP = {"onset": 15, "duration": 9, "trial_type": "BAD_ACQ_SKIP"}
 
 
 @pytest.mark.parametrize(("filling", "reason"), [(np.nan, "missing values"), (0.0, "flat")])

@@ -6,7 +6,6 @@ from support.bids import CHANNELS, SFREQ, alternating_events, noise, write_recor
 from support.cutting import Cut
 
 from premotor.epochs.sites import site_weights
-from premotor.errors import PremotorError
 from premotor.findings import Findings
 
 LEFT = {"conditions": {"left": {"trial_type": "left"}}, "window": [-1, 2]}
@@ -127,5 +126,5 @@ def test_sites_are_electrodes_means_and_laplacians():
         "lap": [-0.5, 1, -0.5],
     }
     assert [row["site"] for row in findings.exclusions] == ["lost"]
-    with pytest.raises(PremotorError, match='"lap" needs the electrode C4'):
-        site_weights(["lap"], defined, ["C3", "Cz"], [], findings)
+    assert site_weights(["lap"], defined, ["C3", "Cz"], [], findings) == {}
+    assert findings.exclusions[-1]["reason"] == "this session has no EEG channel C4"

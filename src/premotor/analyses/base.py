@@ -5,11 +5,11 @@ from dataclasses import dataclass, field
 from itertools import product
 from typing import Any, ClassVar, Literal
 
-from premotor.channels import find_channel
+from premotor.channels import find_channel, is_electrode_name
 from premotor.cleaning.settings import CleaningSettings
 from premotor.dataset.overview import Dataset, Described
 from premotor.epochs.settings import EpochSettings, Site
-from premotor.errors import unknown
+from premotor.errors import listing, unknown
 from premotor.head.settings import HeadSettings
 from premotor.settings import Problem, Settings
 
@@ -70,6 +70,8 @@ class Context:
     @property
     def channels(self) -> list[str]:
         """Every EEG channel in the study; empty where the sidecars do not tell."""
+        if isinstance(self.cleaning.channels, list):
+            return [*self.cleaning.channels, *filter(None, [self.cleaning.restore_reference])]
         retyped = [name for name, kind in self.cleaning.channel_types.items() if kind == "eeg"]
         added = [*retyped, *filter(None, [self.cleaning.restore_reference])]
         return self.dataset.eeg_names + added if self.dataset.eeg_names else []
@@ -80,7 +82,15 @@ class Context:
     def channel_problems(self, key: str, names: Iterable[str]) -> Iterator[Problem]:
         for name in names if self.channels else []:
             if not find_channel(name, self.channels):
-                yield Problem(key, unknown("EEG channel", name, self.channels))
+                yield Problem(key, self._absent("EEG channel", name, self.channels))
+
+    def _absent(self, what: str, name: str, valid: list[str]) -> str:
+        if find_channel(name, self.dataset.eeg_names):
+            return f"{name} is not among the electrodes that cleaning.channels keeps: {listing(self.channels)}."
+        # An electrode's name is no misspelling of another's.
+        if is_electrode_name(name):
+            return f'there is no {what} "{name}". Choose from: {listing(valid)}.'
+        return unknown(what, name, valid)
 
     def site_problems(self, key: str, names: list[str]) -> Iterator[Problem]:
         yield from _repeats(key, names)
@@ -90,7 +100,7 @@ class Context:
             )
         for name in names if self.channels and "all" not in names else []:
             if name not in self.sites and not find_channel(name, self.channels):
-                yield Problem(key, unknown("site or electrode", name, [*self.sites, *self.channels]))
+                yield Problem(key, self._absent("site or electrode", name, [*self.sites, *self.channels]))
 
     def band_problems(self, key: str, names: list[str], epochs: str) -> Iterator[Problem]:
         yield from _repeats(key, names)

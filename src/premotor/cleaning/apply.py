@@ -1,24 +1,29 @@
 """The cheap step: judge the components, then filter, repair, clean and reference the slow data."""
 
-from functools import partial
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from premotor.arrays import Array
+from premotor.cleaning.bad_spans import tame_bad_spans
 from premotor.cleaning.blocks import joined, mix_in_place, transform_channels
 from premotor.cleaning.cleaned import CleanedSidecar, Stretch, write_cleaned
+from premotor.cleaning.inspection import Inspection, bridge_pulses
 from premotor.cleaning.labels import COMPONENT_COLUMNS, label_components, overrule
 from premotor.cleaning.model import CleaningModel
 from premotor.cleaning.preview import SPECTRUM_SECONDS, write_preview
 from premotor.cleaning.runs import Run, read_run
 from premotor.cleaning.settings import CleaningSettings, Decision
 from premotor.cleaning.spatial import reference_matrix, removal_matrix
+from premotor.dataset.embedded import own_events
 from premotor.dataset.positions import eeg_info
+from premotor.dataset.recording import Recording
+from premotor.dataset.spans import Samples
 from premotor.errors import PremotorError, listing
 from premotor.findings import Findings
 from premotor.job import Job
-from premotor.spectral.filters import band_pass, fir_seconds, remove_line_noise, resample
+from premotor.spectral.filters import band_pass, fir_seconds, notch_frequencies, remove_line_noise, resample
 from premotor.tables import write_table
 
 WORRYING_BAD_SHARE = 0.2
@@ -27,52 +32,66 @@ WORRYING_BAD_SHARE = 0.2
 def apply_cleaning(job: Job) -> None:
     settings = CleaningSettings.model_validate(job.settings["cleaning"])
     model = CleaningModel.read(job.input("model"))
-    notes = list(model.notes)
-    components = label_components(model.scores, settings.ica, notes) if settings.ica and model.scores else []
+    found = Findings(job.participant, job.session, notes=list(model.notes), faults=list(model.faults))
+    components = label_components(model.scores, settings.ica, found.notes) if settings.ica and model.scores else []
     if components:
-        overrule(components, Decision.model_validate(job.settings["decision"]), model.fit_code, notes)
+        overrule(components, Decision.model_validate(job.settings["decision"]), model.fit_code, found.notes)
     removed = [component["component"] for component in components if component["removed"]]
-    matrix = cleaning_matrix(model, removed, settings.reference)
+    reference = _reference(model, settings, found)
+    matrix = cleaning_matrix(model, removed, reference)
 
     pieces: list[Array] = []
-    stretches: list[Stretch] = []
-    durations, embedded = {}, {}
-    sfreq, holds_reference = settings.resample, True
+    about = CleanedSidecar(
+        [], {}, {}, model.rebuilt, model.dropped, 0, reference, model.placed_by, bridged=model.bridged
+    )
+    sfreq, holds_reference, marked_s = settings.resample, True, 0.0
     for planned in job.settings["runs"]:
-        run = read_run(job.bids_root, planned, settings, Findings())
-        sfreq = _common_rate(run, sfreq, settings)
+        run = read_run(job.bids_root, Recording(**planned["recording"]), settings, Findings())
         name = run.recording.name
+        seen = Inspection.from_plain(model.runs[name])
+        sfreq = _common_rate(run, sfreq, settings)
         holds_reference &= run.reference in model.channels and run.reference not in model.bad
-        durations[name], embedded[name] = run.eeg.shape[1] / run.sfreq, run.events
-        for span in run.stretches(model.ignored):
-            filtered = partial(_filter, rate=run.sfreq, sfreq=sfreq, mains=run.mains, settings=settings)
-            pieces.append(mix_in_place(matrix, transform_channels(run, model.channels, span, model.ignored, filtered)))
-            notes += _short_stretch_notes(name, pieces[-1].shape[1] / sfreq, sfreq, settings)
-            if not stretches:
-                opening = slice(span.start, min(span.stop, span.start + round(SPECTRUM_SECONDS * run.sfreq)))
-                recorded = resample(run.aligned(model.channels, opening, model.ignored), run.sfreq, sfreq)
+        about.durations[name] = run.eeg.shape[1] / run.sfreq
+        about.embedded_events[name] = own_events(run.raw, run.recording, found) if planned["own_events"] else []
+        if stored := seen.timeline.stored_length:
+            about.stored_lengths[name] = stored / run.sfreq
+        bridge_pulses(run, seen.pulses)
+        _tell_of_the_run(run, seen, sfreq, settings, found)
+        for span in seen.timeline.stretches:
+            # The page shows the signal as it was recorded, so this comes before bad spans are tamed.
+            recorded = None if pieces else _opening(run, span, model, sfreq)
+            pieces.append(mix_in_place(matrix, _filtered_stretch(run, span, seen, model, sfreq, settings)))
+            if recorded is not None:
                 write_preview(job.outputs["preview"], recorded, pieces[0], sfreq)
-            start = stretches[-1].stop if stretches else 0
-            stretches.append(Stretch(name, span.start / run.sfreq, start, start + pieces[-1].shape[1]))
+            start = about.stretches[-1].stop if about.stretches else 0
+            stretch = Stretch(
+                name, span[0] / run.sfreq, start, start + pieces[-1].shape[1], seen.timeline.at_breaks(span)
+            )
+            about.stretches.append(stretch)
+            marked = _placed(seen.timeline.bad_spans, span, stretch, sfreq / run.sfreq)
+            about.bad_spans.extend(sorted(marked + _placed(seen.timeline.padding, span, stretch, sfreq / run.sfreq)))
+            marked_s += sum(stop - first for first, stop in marked) / sfreq
         del run
 
     assert sfreq is not None
     info = eeg_info(model.channels, sfreq, {name: np.array(point) for name, point in model.positions.items()})
-    write_cleaned(job.outputs["signal"], joined(pieces), info, stretches)
+    write_cleaned(job.outputs["signal"], joined(pieces), info, about)
     # Only data in which no channel, and no mean of channels, is the reference has its full rank.
-    rank = model.rank - len(removed) + (settings.reference == "recorded" and not holds_reference)
-    CleanedSidecar(
-        stretches,
-        durations,
-        embedded,
-        model.rebuilt,
-        model.dropped,
-        rank,
-        settings.reference,
-        model.placed_by,
-    ).write(job.outputs["sidecar"])
+    rank = model.rank - len(removed) + (reference == "recorded" and not holds_reference)
+    replace(about, rank=rank).write(job.outputs["sidecar"])
     write_table(job.outputs["components"], components, COMPONENT_COLUMNS)
-    _quality(job, model, components, stretches[-1].stop / sfreq, notes).write(job.outputs["findings"])
+    _count(model, components, about.stretches[-1].stop / sfreq - marked_s, found)
+    replace(found, notes=list(dict.fromkeys(found.notes))).write(job.outputs["findings"])
+
+
+def _reference(model: CleaningModel, settings: CleaningSettings, found: Findings) -> str | list[str]:
+    if model.bipolar and settings.reference != "recorded":
+        found.fault(
+            "bipolar_montage",
+            "The channels are a bipolar montage: differences of electrodes, with no reference in common. "
+            "They are analysed as they were recorded, whatever cleaning.reference says.",
+        )
+    return "recorded" if model.bipolar else settings.reference
 
 
 def cleaning_matrix(model: CleaningModel, removed: list[int], reference: str | list[str]) -> Array:
@@ -95,23 +114,54 @@ def _common_rate(run: Run, sfreq: float | None, settings: CleaningSettings) -> f
     return sfreq
 
 
-def _filter(data: Array, rate: float, sfreq: float, mains: float | None, settings: CleaningSettings) -> Array:
-    passed = band_pass(resample(data, rate, sfreq), sfreq, settings.highpass, settings.lowpass, settings.butterworth)
-    return remove_line_noise(passed, sfreq, mains, settings.lowpass)
+def _opening(run: Run, span: Samples, model: CleaningModel, sfreq: float) -> Array:
+    opening = span[0], min(span[1], span[0] + round(SPECTRUM_SECONDS * run.sfreq))
+    return resample(run.aligned(model.channels, opening, model.ignored), run.sfreq, sfreq)
 
 
-def _short_stretch_notes(recording: str, seconds: float, sfreq: float, settings: CleaningSettings) -> list[str]:
+def _filtered_stretch(
+    run: Run, span: Samples, seen: Inspection, model: CleaningModel, sfreq: float, settings: CleaningSettings
+) -> Array:
+    def filtered(data: Array) -> Array:
+        band = settings.highpass, settings.lowpass
+        data = resample(data, run.sfreq, sfreq)
+        passed = band_pass(data, sfreq, *band, settings.butterworth, seen.timeline.at_breaks(span))
+        return remove_line_noise(passed, sfreq, seen.mains, settings.lowpass)
+
+    tame_bad_spans(run.eeg, run.rows([*model.bad, *model.left_out]), run.sfreq, span, seen.timeline.bad_spans)
+    return transform_channels(run, model.channels, span, model.ignored, filtered)
+
+
+def _placed(spans: list[Samples], recorded: Samples, cleaned: Stretch, ratio: float) -> list[list[int]]:
+    """Spans of a recording, as samples of the cleaned signal. `ratio` is the new rate over the old."""
+    inside = [(max(a, recorded[0]), min(b, recorded[1])) for a, b in spans if a < recorded[1] and b > recorded[0]]
+    return [
+        [min(cleaned.start + round((edge - recorded[0]) * ratio), cleaned.stop) for edge in span] for span in inside
+    ]
+
+
+def _tell_of_the_run(run: Run, seen: Inspection, sfreq: float, settings: CleaningSettings, found: Findings) -> None:
+    name, stated = run.recording.name, run.sidecars.line_frequency
+    is_used = seen.mains_of_fit == seen.mains or notch_frequencies(sfreq, seen.mains, settings.lowpass)
+    if settings.line_noise == "auto" and seen.mains != stated and is_used:
+        says = f"says {stated:g} Hz" if stated else "gives no PowerLineFrequency"
+        text = f"{name} has mains hum at {seen.mains:g} Hz, though its sidecar {says}. That frequency is notched out."
+        found.fault("mains_from_signal", text)
     if not settings.highpass or settings.butterworth:
-        return []
+        return
     length = fir_seconds(sfreq, settings.highpass, settings.lowpass)
-    note = f"{recording} has a stretch shorter than the {length:.0f} s high-pass filter, which may distort slow waves."
-    return [note] if seconds < length else []
+    if (stored := seen.timeline.stored_length) and stored / run.sfreq < length:
+        found.note(
+            f"The stored trials of {name} are shorter than the {length:.0f} s high-pass filter, so it takes out each "
+            "one's mean, but not its drift."
+        )
+    elif any((stop - start) / run.sfreq < length for start, stop in seen.timeline.stretches):
+        found.note(
+            f"{name} has a stretch shorter than the {length:.0f} s high-pass filter, which may distort slow waves."
+        )
 
 
-def _quality(
-    job: Job, model: CleaningModel, components: list[dict[str, Any]], seconds: float, notes: list[str]
-) -> Findings:
-    findings = Findings(job.participant, job.session, notes=list(dict.fromkeys(notes)), faults=model.faults)
+def _count(model: CleaningModel, components: list[dict[str, Any]], seconds: float, findings: Findings) -> None:
     removed = [component for component in components if component["removed"]]
     counted = {
         "bad_channels": [f"{name} ({reason})" for name, reason in model.bad.items()],
@@ -127,4 +177,3 @@ def _quality(
     findings.measure("variance_removed", sum(component["variance"] for component in removed), "share", None)
     if len(model.bad) > WORRYING_BAD_SHARE * (total := len(model.channels) + len(model.dropped)):
         findings.note(f"{len(model.bad)} of {total} channels are bad: {listing(model.bad)}.")
-    return findings

@@ -6,15 +6,16 @@ import numpy as np
 
 from premotor.arrays import Array
 from premotor.cleaning.runs import Run
+from premotor.dataset.spans import Samples
 
 BLOCK_VALUES = 8_000_000
 
 
 def transform_channels(
-    run: Run, channels: list[str], stretch: slice, blank: list[str], transform: Callable[[Array], Array]
+    run: Run, channels: list[str], stretch: Samples, blank: list[str], transform: Callable[[Array], Array]
 ) -> Array:
     """A stretch of `run.aligned`, passed through a function of time a few channels at once."""
-    step = max(BLOCK_VALUES // (stretch.stop - stretch.start), 1)
+    step = max(BLOCK_VALUES // (stretch[1] - stretch[0]), 1)
     result = np.empty(0)
     for first in range(0, len(channels), step):
         block = transform(run.aligned(channels[first : first + step], stretch, blank))

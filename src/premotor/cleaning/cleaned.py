@@ -1,6 +1,6 @@
 """A session's cleaned signal on disk: its unbroken stretches end to end, and a sidecar that finds them."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Self
 
@@ -8,6 +8,7 @@ import mne
 import numpy as np
 
 from premotor.arrays import Array
+from premotor.dataset.spans import between
 from premotor.tables import Row
 from premotor.text import read_json, write_json
 
@@ -21,6 +22,8 @@ class Stretch:
     """The time of its first sample in the recording, in seconds."""
     start: int
     stop: int
+    at_breaks: tuple[bool, bool] = (False, False)
+    """Whether it begins, and whether it ends, at a break within its recording."""
 
 
 @dataclass(frozen=True)
@@ -35,6 +38,22 @@ class CleanedSidecar:
     reference: str | list[str]
     placed_by: str
     """Where the positions come from: `digitised`, `montage` or `template`."""
+    bad_spans: list[list[int]] = field(default_factory=list)
+    """What no trial may touch, each [start, stop) in samples. Filters have run on through these."""
+    stored_lengths: dict[str, float] = field(default_factory=dict)
+    """In seconds, for the recordings that hold trials end to end."""
+    bridged: list[list[str]] = field(default_factory=list)
+    """Groups of electrodes that gel has joined."""
+
+    def clear_of_bad_spans(self, recording: str, sfreq: float) -> list[Stretch]:
+        """The parts of a recording in which trials can lie."""
+        spans = [(start, stop) for start, stop in self.bad_spans]
+        return [
+            replace(stretch, onset=stretch.onset + (start - stretch.start) / sfreq, start=start, stop=stop)
+            for stretch in self.stretches
+            if stretch.recording == recording
+            for start, stop in between(spans, (stretch.start, stretch.stop))
+        ]
 
     def write(self, path: Path) -> None:
         write_json(path, asdict(self))
@@ -46,11 +65,13 @@ class CleanedSidecar:
         return cls(**fields)
 
 
-def write_cleaned(path: Path, data: Array, info: mne.Info, stretches: list[Stretch]) -> None:
-    raw = mne.io.RawArray(data, info, verbose="error")
+def write_cleaned(path: Path, data: Array, info: mne.Info, about: CleanedSidecar) -> None:
+    raw, stretches = mne.io.RawArray(data, info, verbose="error"), about.stretches
     # The marks that MNE itself leaves between joined runs, so that it too keeps filters and epochs apart.
     joins = np.repeat([stretch.start / info["sfreq"] for stretch in stretches[1:]], 2)
-    raw.set_annotations(mne.Annotations(joins, 0.0, ["BAD boundary", "EDGE boundary"] * (len(stretches) - 1)))
+    marks = mne.Annotations(joins, 0.0, ["BAD boundary", "EDGE boundary"] * (len(stretches) - 1))
+    spans = np.reshape(about.bad_spans, (-1, 2)) / info["sfreq"]
+    raw.set_annotations(marks + mne.Annotations(spans[:, 0], spans[:, 1] - spans[:, 0], "BAD_span"), verbose="error")
     raw.save(path, verbose="error")
 
 

@@ -2,77 +2,75 @@
 
 import hashlib
 import json
-from dataclasses import dataclass
+from dataclasses import asdict
 from typing import Any
 
 import mne
 import numpy as np
 
 from premotor.arrays import Array, seeded
-from premotor.channels import find_channel
+from premotor.channels import find_channel, standard_names
 from premotor.cleaning import ica as decomposition
-from premotor.cleaning.bad_channels import FEWEST_TO_COMPARE, FLAT_VOLTS, find_bad_channels, flat_channels
-from premotor.cleaning.blocks import joined, transform_channels
-from premotor.cleaning.faster import find_outlying_channels, score_components
+from premotor.cleaning.bad_channels import FEWEST_TO_COMPARE, FLAT_VOLTS
+from premotor.cleaning.detection import detect_bad_channels, find_bridges, likenesses, other_inputs
+from premotor.cleaning.fast_copy import FIT_RATE, FastCopy, all_runs, fast_copy
+from premotor.cleaning.faster import score_components
+from premotor.cleaning.inspection import inspect_run
 from premotor.cleaning.model import CleaningModel
-from premotor.cleaning.outliers import too_few_note
 from premotor.cleaning.runs import Run, read_run
-from premotor.cleaning.settings import BadChannelLimits, CleaningSettings, Decision, IcaSettings
-from premotor.cleaning.spatial import FEWEST_TO_INTERPOLATE, reference_matrix, repair_matrix, true_rank
-from premotor.dataset.positions import Positions, eeg_info, find_positions
+from premotor.cleaning.settings import CleaningSettings, Decision, IcaSettings
+from premotor.cleaning.spatial import (
+    FEWEST_TO_INTERPOLATE,
+    completion_matrix,
+    reference_matrix,
+    repair_matrix,
+    true_rank,
+)
+from premotor.dataset.positions import eeg_info, find_positions
+from premotor.dataset.recording import Recording
 from premotor.errors import PremotorError, listing, unknown
 from premotor.findings import Findings
 from premotor.job import Job
-from premotor.spectral.filters import band_pass, remove_line_noise, resample
 
-# ICLabel was trained on 1 to 100 Hz, which this rate holds.
-FIT_RATE = 250
-FIT_LOWPASS = 100
 LOWEST_ICLABEL_RATE = 100
 SHORTEST_FOR_ICLABEL_S = 5
 DETECTION_HIGHPASS = 1.0
 # The usual rule of thumb: ICA needs this many samples for each entry of its unmixing matrix.
 SAMPLES_PER_WEIGHT = 20
+NOT_RECORDED = "not recorded"
 FRONTOPOLAR = ("Fp1", "Fp2", "Fpz", "AF7", "AF8")
-
-
-@dataclass(frozen=True)
-class FastCopy:
-    """A run without its slow waves and line noise, at the rate that ICA is fitted at."""
-
-    traces: dict[str, Array]
-    eog: dict[str, Array]
-    reference: str | None
 
 
 def fit_cleaning(job: Job) -> None:
     settings = CleaningSettings.model_validate(job.settings["cleaning"])
     decision = Decision.model_validate(job.settings["decision"])
     found = Findings(job.participant, job.session)
-    notes = found.notes
-    runs = [read_run(job.bids_root, planned, settings, found) for planned in job.settings["runs"]]
-    channels = list(dict.fromkeys(name for run in runs for name in run.channels))
-    positions, placed_by = find_positions(job.bids_root, runs[0].recording, channels, settings.montage, notes)
-    spared = _named(decision.good_channels, channels, "good_channels")
-    bad = _known_bad(runs, channels, _named(decision.bad_channels, channels, "bad_channels"), spared)
+    planned = job.settings["runs"]
+    runs = [read_run(job.bids_root, Recording(**own["recording"]), settings, found) for own in planned]
+    recorded = list(dict.fromkeys(name for run in runs for name in run.channels))
+    lacking = [name for name in _chosen(settings) if not find_channel(name, recorded)]
+    channels = [*recorded, *lacking]
+    first, bipolar = runs[0].recording, any(run.bipolar for run in runs)
+    positions, placed_by = find_positions(job.bids_root, first, channels, settings.montage, found.notes, found=found)
+    spared = _named(decision.good_channels, runs, channels, "good_channels")
+    bad = _known_bad(runs, channels, _named(decision.bad_channels, runs, channels, "bad_channels"), spared)
+    bad |= dict.fromkeys(lacking, NOT_RECORDED)
     ignored = list(bad)
 
     sfreq = float(min(FIT_RATE, *(round(run.sfreq) for run in runs)))
     highpass = settings.ica.highpass if settings.ica else DETECTION_HIGHPASS
-    copies = [copy for run in runs if (copy := _fast_copy(run, ignored, sfreq, highpass))]
-    del runs
-    detected = {}
-    if settings.bad_channels == "auto":
-        detected = _by_prep(copies, sfreq, settings.bad_channel_limits)
-    elif settings.bad_channels == "faster" and copies:
-        detected = _by_faster(copies, sfreq, settings.bad_channel_limits, positions, notes)
-    elif flat := [name for name in _flat(copies, sfreq, settings.bad_channel_limits) if name not in spared]:
-        notes.append(
-            f"Flat, but analysed as good since channels.tsv does not mark it: {listing(flat)}. This spoils its own "
-            "measures, and through an average reference the others'. List it under bad_channels in the decisions "
-            "file, or use  bad_channels: auto."
-        )
-    bad |= {name: why for name, why in detected.items() if name not in spared}
+    inspections = {}
+    copies: list[FastCopy] = []
+    for run, own in zip(runs, planned, strict=True):
+        inspections[run.recording.name] = seen = inspect_run(job.bids_root, run, own, ignored, settings, found)
+        copies += filter(None, [fast_copy(run, seen, ignored, sfreq, highpass)])
+    del runs, run
+    alike = likenesses(copies, sfreq)
+    left_out = other_inputs(copies, alike, positions, [*spared, *settings.channel_types], found)
+    channels = [name for name in channels if name not in left_out]
+    copies = [copy.without(left_out) for copy in copies]
+    alike = [one.among([name for name in one.names if name not in left_out]) for one in alike]
+    bad |= detect_bad_channels(copies, alike, sfreq, settings, positions, spared, found)
     good = [name for name in channels if name not in bad]
     if not good or not copies:
         raise PremotorError(
@@ -82,29 +80,39 @@ def fit_cleaning(job: Job) -> None:
     can_rebuild = settings.interpolate and sum(name in positions for name in good) >= FEWEST_TO_INTERPOLATE
     rebuilt = [name for name in channels if name in bad and name in positions and can_rebuild]
     kept = [name for name in channels if name in good or name in rebuilt]
+    repair = repair_matrix(kept, rebuilt, positions)
+    if lacking := [name for name in lacking if name in rebuilt]:
+        repair[[kept.index(name) for name in lacking]] = completion_matrix(kept, lacking, good, positions)
     model = CleaningModel(
         channels=kept,
         positions={name: positions[name].tolist() for name in kept if name in positions},
         placed_by=placed_by,
         bad={name: bad[name] for name in channels if name in bad},
         ignored=ignored,
-        repair=repair_matrix(kept, rebuilt, positions).tolist(),
+        repair=repair.tolist(),
         rank=len(good) - 1,
-        notes=notes,
+        notes=found.notes,
         faults=found.faults,
+        runs={name: asdict(seen) for name, seen in inspections.items()},
+        left_out=left_out,
+        bridged=[] if bipolar else find_bridges(alike, good, found),
+        bipolar=bipolar,
     )
     if settings.ica:
         _add_ica(job, model, copies, sfreq, settings.ica)
     model.write(job.outputs["model"])
 
 
-def _named(names: list[str], channels: list[str], key: str) -> list[str]:
-    found = []
+def _chosen(settings: CleaningSettings) -> list[str]:
+    return standard_names(settings.channels) if isinstance(settings.channels, list) else []
+
+
+def _named(names: list[str], runs: list[Run], channels: list[str], key: str) -> list[str]:
+    """A decision on a channel that the file has, but that is not analysed, waits until it is."""
     for name in names:
-        if (match := find_channel(name, channels)) is None:
+        if not find_channel(name, [*channels, *(own for run in runs for own in run.raw.ch_names)]):
             raise PremotorError(f"In the decisions file, under {key}, {unknown('EEG channel', name, channels)}")
-        found.append(match)
-    return found
+    return [match for name in names if (match := find_channel(name, channels))]
 
 
 def _known_bad(runs: list[Run], channels: list[str], by_user: list[str], spared: list[str]) -> dict[str, str]:
@@ -115,68 +123,9 @@ def _known_bad(runs: list[Run], channels: list[str], by_user: list[str], spared:
     return bad | dict.fromkeys(by_user, "the user's decision")
 
 
-def _fast_copy(run: Run, ignored: list[str], sfreq: float, highpass: float) -> FastCopy | None:
-    names = [name for name in run.channels if name not in ignored]
-    lowpass = FIT_LOWPASS if sfreq > 2.2 * FIT_LOWPASS else None
-
-    def fast(data: Array) -> Array:
-        passed = band_pass(resample(data, run.sfreq, sfreq), sfreq, highpass, lowpass)
-        return remove_line_noise(passed, sfreq, run.mains, lowpass)
-
-    if not names or not (stretches := run.stretches(ignored)):
-        return None
-    eeg = joined([transform_channels(run, names, stretch, [], fast) for stretch in stretches])
-    eog = {name: np.hstack([fast(np.nan_to_num(trace[span])) for span in stretches]) for name, trace in run.eog.items()}
-    return FastCopy(dict(zip(names, eeg, strict=True)), eog, run.reference)
-
-
-def _flat(copies: list[FastCopy], sfreq: float, limits: BadChannelLimits) -> list[str]:
-    """The channels that are flat in any run, but for the recordings' references."""
-    references = {copy.reference for copy in copies}
-    found = (
-        name
-        for copy in copies
-        for name, trace in copy.traces.items()
-        if name not in references and flat_channels(trace[None], sfreq, limits.flat_time)[0]
-    )
-    return list(dict.fromkeys(found))
-
-
-def _by_prep(copies: list[FastCopy], sfreq: float, limits: BadChannelLimits) -> dict[str, str]:
-    bad: dict[str, str] = {}
-    for copy in copies:
-        names = [name for name in copy.traces if name != copy.reference]
-        data = np.array([copy.traces[name] for name in names])
-        for row, reason in find_bad_channels(data, sfreq, limits).items():
-            bad.setdefault(names[row], reason)
-    return bad
-
-
-def _by_faster(
-    copies: list[FastCopy], sfreq: float, limits: BadChannelLimits, positions: Positions, notes: list[str]
-) -> dict[str, str]:
-    """Over all runs together. Flat channels go first, as they have neither a correlation nor an exponent."""
-    references = {copy.reference for copy in copies}
-    names = [name for name in copies[0].traces if name not in references]
-    bad = dict.fromkeys(_flat(copies, sfreq, limits), "flat")
-    live = [name for name in names if name not in bad]
-    if too_few := too_few_note(len(live), "channels", limits.faster_z):
-        notes += too_few
-        return bad
-    distances = None
-    if len(references) == 1 and {*references, *live} <= positions.keys():
-        distances = np.linalg.norm([positions[name] - positions[str(copies[0].reference)] for name in live], axis=1)
-    found = find_outlying_channels(_all_runs(copies, live), limits.faster_z, distances)
-    return bad | {live[row]: reason for row, reason in found.items()}
-
-
-def _all_runs(copies: list[FastCopy], names: list[str]) -> Array:
-    return np.array([np.concatenate([copy.traces[name] for copy in copies]) for name in names])
-
-
 def _add_ica(job: Job, model: CleaningModel, copies: list[FastCopy], sfreq: float, settings: IcaSettings) -> None:
     good = [name for name in model.channels if name not in model.bad]
-    recorded = _all_runs(copies, good)
+    recorded = all_runs(copies, good)
     repair = np.array(model.repair)[:, [model.channels.index(name) for name in good]]
     data = reference_matrix(model.channels, "average") @ repair @ recorded
     if model.rank >= 2:

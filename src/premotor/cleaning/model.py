@@ -3,7 +3,7 @@
 import json
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
-from typing import Self
+from typing import Any, Self
 
 from premotor.tables import Row
 from premotor.text import read_json
@@ -28,6 +28,12 @@ class CleaningModel:
     scores: list[dict[str, float]] = field(default_factory=list)
     fit_code: str = ""
     faults: list[Row] = field(default_factory=list)
+    runs: dict[str, dict[str, Any]] = field(default_factory=dict)
+    """Each recording's `Inspection`."""
+    left_out: list[str] = field(default_factory=list)
+    """Channels that are typed as EEG and are none. They are not counted as bad."""
+    bridged: list[list[str]] = field(default_factory=list)
+    bipolar: bool = False
 
     @property
     def rebuilt(self) -> list[str]:

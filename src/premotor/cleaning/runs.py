@@ -1,26 +1,24 @@
-"""Reading a session's runs as unbroken stretches of EEG."""
+"""Reading one of a session's runs."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
-from itertools import pairwise
 from pathlib import Path
-from typing import Any
 
+import mne
 import numpy as np
 
 from premotor.arrays import Array
-from premotor.channels import electrode_named_in
+from premotor.channels import electrode_named_in, find_channel, match_channels
 from premotor.cleaning.settings import ReadingSettings
 from premotor.dataset.amplitude import check_amplitude, scale_of
-from premotor.dataset.embedded import embedded_events, own_events
-from premotor.dataset.marks import Span, find_breaks
+from premotor.dataset.derivations import differences, is_bipolar
 from premotor.dataset.recording import Recording
-from premotor.dataset.sidecars import read_sidecars
+from premotor.dataset.sidecars import Sidecars, read_sidecars
 from premotor.dataset.signals import blaming, open_signal, read_channels
+from premotor.dataset.spans import Samples
 from premotor.errors import PremotorError, listing
 from premotor.findings import Findings
-from premotor.tables import Row
 
-SHORTEST_STRETCH_S = 1.0
 # A channel that lacks more of its samples than this is bad; below it, the gaps are cut from all channels.
 MOST_MISSING = 0.1
 
@@ -30,17 +28,23 @@ class Run:
     """One recording, in volts."""
 
     recording: Recording
-    sfreq: float
+    sidecars: Sidecars
+    raw: mne.io.BaseRaw
+    """The open file, without its samples."""
     channels: list[str]
     eeg: Array
     eog: dict[str, Array]
     marked_bad: list[str]
     reference: str | None
     """The channel that is flat because it is the recording's reference."""
-    mains: float | None
-    breaks: list[Span]
-    events: list[Row]
-    """The events inside the signal file, which stand in for a missing `events.tsv`."""
+    bipolar: bool
+
+    @property
+    def sfreq(self) -> float:
+        return float(self.raw.info["sfreq"])
+
+    def rows(self, ignoring: Collection[str]) -> list[int]:
+        return [row for row, name in enumerate(self.channels) if name not in ignoring]
 
     def missing_channels(self) -> list[str]:
         missing = ~np.isfinite(self.eeg)
@@ -49,45 +53,24 @@ class Run:
         shares = missing[:, recorded].mean(axis=1) if recorded.any() else np.ones(len(missing))
         return [name for name, share in zip(self.channels, shares, strict=True) if share > MOST_MISSING]
 
-    def stretches(self, ignoring: list[str]) -> list[slice]:
-        """The spans of samples between breaks, missing values and flat lines of the other channels."""
-        n_times = self.eeg.shape[1]
-        usable, still = np.ones(n_times, dtype=bool), np.ones(n_times, dtype=bool)
-        for name, trace in zip(self.channels, self.eeg, strict=True):
-            if name not in ignoring:
-                usable &= np.isfinite(trace)
-                still[1:] &= trace[1:] == trace[:-1]
-        shortest = SHORTEST_STRETCH_S * self.sfreq
-        for flat in _true_spans(still):
-            if flat.stop - flat.start >= shortest:
-                usable[max(flat.start - 1, 0) : flat.stop] = False
-        cuts = []
-        for span in self.breaks:
-            # EEGLAB puts a boundary halfway between two samples.
-            first, last = (max(int(np.floor(time * self.sfreq + 0.51)), 0) for time in span)
-            usable[first:last] = False
-            cuts.append(first)
-        return [span for span in _true_spans(usable, cuts) if span.stop - span.start >= shortest]
-
-    def aligned(self, channels: list[str], stretch: slice, blank: list[str]) -> Array:
+    def aligned(self, channels: list[str], stretch: Samples, blank: list[str]) -> Array:
         """A stretch with its rows in the given order; absent and `blank` channels are zero."""
-        data = np.zeros((len(channels), stretch.stop - stretch.start))
+        data = np.zeros((len(channels), stretch[1] - stretch[0]))
         for row, name in enumerate(channels):
             if name in self.channels and name not in blank:
-                data[row] = self.eeg[self.channels.index(name), stretch]
+                data[row] = self.eeg[self.channels.index(name), slice(*stretch)]
         return data
 
 
-def read_run(root: Path, planned: dict[str, Any], settings: ReadingSettings, found: Findings) -> Run:
-    """`planned` holds the recording's files, and the breaks that its `events.tsv` marks."""
-    recording = Recording(**planned["recording"])
+def read_run(root: Path, recording: Recording, settings: ReadingSettings, found: Findings) -> Run:
     with blaming(recording):
         sidecars = read_sidecars(root, recording)
         raw = open_signal(root, recording, sidecars, settings.channel_types, found, preload=False)
         kinds = dict(zip(raw.ch_names, raw.get_channel_types(), strict=True))
-        channels = [name for name, kind in kinds.items() if kind == "eeg"]
-        if not channels:
-            raise PremotorError(f"{root / recording.signal} has no EEG channel among {listing(kinds)}.")
+        recorded = [name for name, kind in kinds.items() if kind == "eeg"]
+        if not (channels := _wanted(recorded, settings, found)):
+            wanted = " that cleaning.channels names" * bool(recorded)
+            raise PremotorError(f"{root / recording.signal} has no EEG channel{wanted} among {listing(kinds)}.")
         eyes = [name for name, kind in kinds.items() if kind == "eog"]
         # Straight from the file, so that the signal is in memory once.
         eeg, eog = np.split(read_channels(raw, channels + eyes), [len(channels)])
@@ -102,24 +85,29 @@ def read_run(root: Path, planned: dict[str, Any], settings: ReadingSettings, fou
         reference = None
     return Run(
         recording=recording,
-        sfreq=raw.info["sfreq"],
+        sidecars=sidecars,
+        raw=raw,
         channels=channels,
         eeg=eeg,
         eog=dict(zip(eyes, eog, strict=True)),
         marked_bad=[name for name in raw.info["bads"] if name in channels and name != reference],
         reference=reference,
-        mains=sidecars.line_frequency if settings.line_noise == "auto" else settings.line_noise,
-        breaks=[*map(tuple, planned["breaks"]), *find_breaks(embedded_events(raw))],
-        events=own_events(raw),
+        bipolar=is_bipolar(recorded, sidecars.reference),
     )
+
+
+def _wanted(recorded: list[str], settings: ReadingSettings, found: Findings) -> list[str]:
+    others = [name for name in differences(recorded) if not find_channel(name, settings.channel_types)]
+    for name in others:
+        text = f"{name} is the difference of two electrodes, and does not share the cap's reference. It is left out."
+        found.fault("channels_left_out", text)
+    channels = [name for name in recorded if name not in others]
+    if isinstance(settings.channels, list):
+        chosen = match_channels(channels, settings.channels)
+        return [name for name in channels if name in chosen]
+    return channels
 
 
 def _is_flat(trace: Array) -> bool:
     known = trace[np.isfinite(trace)]
     return known.size > 0 and bool(known.min() == known.max())
-
-
-def _true_spans(mask: Array, cuts: list[int] | None = None) -> list[slice]:
-    changes = np.flatnonzero(np.diff(mask)) + 1
-    edges = sorted({0, len(mask), *changes.tolist(), *(cut for cut in cuts or [] if cut < len(mask))})
-    return [slice(start, stop) for start, stop in pairwise(edges) if mask[start]]

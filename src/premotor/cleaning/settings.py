@@ -4,6 +4,8 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
+from premotor.dataset.moments import Moment
+from premotor.dataset.stimulation_settings import Stimulation
 from premotor.settings import AnyNumberOf, Band, Count, OneOrMore, Positive, Settings, Share
 
 
@@ -79,7 +81,22 @@ class ReadingSettings(Settings):
     restore_reference: str | None = None
     """The recording's reference electrode, to add it back as a channel."""
     line_noise: Literal["auto"] | Positive | None = "auto"
-    """The mains frequency to notch out, with its harmonics. `auto` takes it from the sidecar."""
+    """The mains frequency to notch out, with its harmonics. `auto` takes it from the sidecar, or from the signal
+    where the sidecar is silent or wrong."""
+    channels: Literal["own", "shared", "all"] | OneOrMore[str] = "own"
+    """Where caps differ: each session's `own` electrodes, those `shared` by all sessions, `all` that anyone has, or a
+    list. Those that a session lacks are rebuilt."""
+    breaks: Literal["auto", "marked"] = "auto"
+    """`marked` takes the breaks that events mark, missing values, and a second or more without any signal. `auto` adds
+    BioSemi's status bits, jumps, and briefer padding or lost samples."""
+    stimulation: Stimulation | None = None
+
+    @field_validator("channels", mode="wrap")
+    @classmethod
+    def _a_word_or_a_list(cls, given: Any, validate: Any) -> Any:
+        if isinstance(given, str) and given not in ("own", "shared", "all"):
+            raise ValueError(f'"{given}" is none of own, shared and all. Write electrodes as a list, such as [C3, Cz].')
+        return given if isinstance(given, str) else validate(given)
 
 
 class CleaningSettings(ReadingSettings):
@@ -121,6 +138,8 @@ class CleaningSettings(ReadingSettings):
     def for_fitting(self) -> dict[str, Any]:
         """What bad channels and ICA depend on, so that other changes refit nothing."""
         keys = {*ReadingSettings.model_fields, "bad_channels", "bad_channel_limits", "interpolate"}
+        # Each recording carries its own new names.
+        keys.remove("rename")
         ica = (
             self.ica.model_dump(mode="json", include={"components", "highpass", "gradient_band"}) if self.ica else None
         )
@@ -128,7 +147,7 @@ class CleaningSettings(ReadingSettings):
 
     def for_applying(self) -> dict[str, Any]:
         """All but the rule of exclusion, which changes no signal."""
-        return self.model_dump(mode="json", exclude={"max_bad_channels"})
+        return self.model_dump(mode="json", exclude={"max_bad_channels", "rename"})
 
 
 class Decision(Settings):
@@ -142,6 +161,10 @@ class Decision(Settings):
     """Components to remove, numbered from 0 as in the report."""
     keep_components: AnyNumberOf[Annotated[int, Field(ge=0)]] = []
     """Components to keep."""
+    breaks: AnyNumberOf[Moment] = []
+    """Breaks in time that neither a mark nor the signal shows, as in `[53.2]` or `[{run: 2, at: 53.2}]`."""
+    no_breaks: AnyNumberOf[Moment] = []
+    """Breaks that were found or marked and are none, by their times on the session's page."""
     ica: str | None = None
     """The code of the ICA fit that these numbers belong to. If ICA changes, the job stops and asks again."""
 

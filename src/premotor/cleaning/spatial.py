@@ -14,11 +14,26 @@ from premotor.errors import PremotorError, unknown
 _RANK_GAP = 1e-3
 _RANK_FLOOR = 1e-6
 FEWEST_TO_INTERPOLATE = 4
+# A tenth of the smoothing that bad channels get. Those differ between people by chance, but a smaller cap is often a
+# whole group's, and smoothing would shrink that group's focal waves. The price is more noise, which averages out.
+LACKING_SMOOTHING = 1e-6
 
 
 def repair_matrix(channels: list[str], rebuilt: list[str], positions: Positions) -> Array:
     """MNE's spherical-spline interpolation of `rebuilt` from the other channels that have a position."""
     return next(repair_matrices(channels, [rebuilt], positions)) if rebuilt else np.eye(len(channels))
+
+
+def completion_matrix(channels: list[str], lacking: list[str], good: list[str], positions: Positions) -> Array:
+    """The weights on `channels` that give the electrodes that a cap lacks, from the good ones that have a position."""
+    placed = [name for name in good if name in positions]
+    unit = mne.io.RawArray(np.eye(len(placed)), eeg_info(placed, 1.0, positions), verbose="error")
+    wanted = mne.channels.make_dig_montage({name: positions[name] for name in lacking}, coord_frame="head")
+    with mne.use_log_level("error"):
+        completed = unit.interpolate_to(wanted, template_sphere()[0], "spline", reg=LACKING_SMOOTHING)
+    weights = np.zeros((len(lacking), len(channels)))
+    weights[:, [channels.index(name) for name in placed]] = completed.get_data(lacking)
+    return weights
 
 
 def repair_matrices(channels: list[str], choices: Iterable[list[str]], positions: Positions) -> Iterator[Array]:

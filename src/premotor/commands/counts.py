@@ -2,15 +2,10 @@
 
 from collections import Counter
 
-from premotor.cleaning.cleaned import Stretch
-from premotor.dataset.marks import find_breaks
 from premotor.dataset.overview import Dataset, Described
-from premotor.epochs.locate import RunEvents, locate_trials
+from premotor.epochs.foreseen import foreseen_trials
 from premotor.epochs.matching import reads_events
 from premotor.epochs.settings import Condition, EpochSettings
-
-# For a recording that tells neither, so that every event finds room.
-_ANY_RATE, _ANY_DURATION = 1000.0, 1e9
 
 
 def expected_trials(
@@ -39,12 +34,6 @@ def _count(runs: list[Described], settings: EpochSettings) -> Counter[str] | Non
         unread = run.events is None and reads_events(settings, run.columns)
         if unread or (settings.every and not run.duration):
             return None
-        sfreq, duration = run.sidecars.sfreq or _ANY_RATE, run.duration or _ANY_DURATION
-        edges = [0.0]
-        for start, end in find_breaks(run.events or []):
-            edges += [min(max(start, edges[-1]), duration), min(max(end, edges[-1]), duration)]
-        samples = [round(edge * sfreq) for edge in [*edges, duration]]
-        stretches = [Stretch("", a / sfreq, a, b) for a, b in zip(samples[::2], samples[1::2], strict=True)]
-        trials = locate_trials([RunEvents("", duration, stretches, run.events or [], run.columns)], settings, sfreq)
+        _, trials = foreseen_trials(run, settings)
         counts.update(trial.condition for trial in trials if not trial.reason)
     return counts

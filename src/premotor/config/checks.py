@@ -7,15 +7,16 @@ from pathlib import Path
 
 from premotor.analyses.base import Analysis, Context
 from premotor.channels import channel_key, find_channel, is_numbered_cap
+from premotor.config.caps import cap_problems
+from premotor.config.cleaning_checks import cleaning_problems
 from premotor.config.model import Config
 from premotor.config.places import place_problems
 from premotor.dataset.checks import dataset_problems
 from premotor.dataset.overview import with_embedded_events
-from premotor.dataset.selection import is_named
 from premotor.epochs.checks import event_problems
 from premotor.epochs.matching import reads_events
 from premotor.epochs.settings import EpochSettings
-from premotor.errors import PremotorError, listing, unknown
+from premotor.errors import listing, unknown
 from premotor.onsets.checks import onset_problems
 from premotor.settings import Problem
 from premotor.stats.checks import statistics_problems
@@ -27,8 +28,8 @@ def study_problems(config: Config, context: Context) -> Iterator[Problem]:
     yield from place_problems(config)
     if config.bids_root:
         yield from dataset_problems(context.dataset)
-    yield from (problem.under("cleaning") for problem in _cleaning_problems(context))
-    yield from (problem.under("cleaning") for problem in _reading_problems(context))
+    yield from (problem.under("cleaning") for problem in cleaning_problems(context))
+    yield from cap_problems(config, context)
     yield from _numbered_cap_problems(context)
     for name, site in config.sites.items():
         yield from context.channel_problems(f"sites.{name}", site.electrodes)
@@ -44,43 +45,6 @@ def study_problems(config: Config, context: Context) -> Iterator[Problem]:
     for problem in statistics_problems(config.statistics, replace(context, analyses=sound)):
         if not any(name in problem.message for name in unsound):
             yield problem.under("statistics")
-
-
-def _cleaning_problems(context: Context) -> Iterator[Problem]:
-    cleaning, rates = context.cleaning, context.dataset.rates
-    if len(rates) > 1 and not cleaning.resample:
-        yield Problem(
-            "resample",
-            f"the recordings are sampled at {listing(f'{rate:g}' for rate in rates)} Hz, and a study needs one "
-            f"rate. Add under cleaning:  resample: {rates[0]:g}",
-        )
-    yield from context.nyquist_problems("lowpass", cleaning.lowpass)
-    yield from context.nyquist_problems("highpass", cleaning.highpass)
-    if isinstance(cleaning.reference, list):
-        for name in cleaning.reference if context.channels else []:
-            if not find_channel(name, context.channels):
-                yield Problem("reference", unknown("reference", name, ["average", "recorded", *context.channels]))
-
-
-def _reading_problems(context: Context) -> Iterator[Problem]:
-    cleaning, runs = context.cleaning, context.dataset.described
-    listed = dict.fromkeys(channel.name for run in runs for channel in run.sidecars.channels)
-    for name in cleaning.channel_types if context.channels else []:
-        if not find_channel(name, [*listed, *(own for run in runs for own in run.header.names)]):
-            yield Problem("channel_types", unknown("channel", name, listed))
-    recordings = [run.recording for run in runs] + context.dataset.excluded
-    for entry in cleaning.scale if isinstance(cleaning.scale, dict) else []:
-        if not any(is_named(recording, entry) for recording in recordings):
-            names = dict.fromkeys(one.name if "_" in entry else one.participant for one in recordings)
-            yield Problem("scale", unknown("selected participant or recording", entry, names), fatal=False)
-    if cleaning.montage:
-        from premotor.dataset.positions import cap_positions  # MNE takes most of a second to import.
-
-        for cap in dict.fromkeys(tuple(run.sidecars.eeg_names) for run in runs if run.sidecars.eeg_names):
-            try:
-                cap_positions(cleaning.montage, list(cap))
-            except PremotorError as error:
-                yield Problem("montage", str(error).removeprefix("cleaning.montage: "))
 
 
 def _numbered_cap_problems(context: Context) -> Iterator[Problem]:
@@ -120,10 +84,27 @@ def _length_problems(settings: EpochSettings, context: Context) -> Iterator[Prob
             yield Problem("", f"{message} of {length:g} s.", fatal=False)
 
 
+def _stored_trial_problems(name: str, context: Context) -> Iterator[Problem]:
+    settings = context.epochs[name]
+    runs = [run for run in context.dataset.described if settings.takes_task(run.recording.task) and run.duration]
+    runs = [run for run in runs if run.header.trial_length or run.sidecars.recording_type == "epoched"]
+    if not runs or settings.lock:
+        return
+    from premotor.epochs.foreseen import foreseen_trials  # MNE takes most of a second to import.
+    from premotor.epochs.locate import stored_trials_advice
+
+    cutting = settings.model_copy(update={"conditions": settings.named_conditions(name)})
+    advice = (stored_trials_advice(*foreseen_trials(run, cutting), run.sidecars.sfreq or 1.0) for run in runs)
+    if said := list(filter(None, advice)):
+        others = f" The same holds for {len(said) - 1} more." if said[1:] else ""
+        yield Problem("window", said[0] + others, fatal=False)
+
+
 def _epoch_problems(name: str, context: Context) -> Iterator[Problem]:
     settings = context.epochs[name]
     yield from _event_problems(settings, context)
     yield from _length_problems(settings, context)
+    yield from _stored_trial_problems(name, context)
     for edge in settings.filter.band if settings.filter else ():
         yield from context.nyquist_problems("filter.band", edge)
     if settings.baseline:

@@ -7,9 +7,12 @@ from typing import Any
 from pydantic import ValidationError
 
 from premotor.analyses.base import Context
+from premotor.channels import find_channel
 from premotor.cleaning.settings import Decision
 from premotor.config.messages import describe, validation_problems
 from premotor.config.yaml_file import read_yaml
+from premotor.dataset.moments import Moment
+from premotor.dataset.overview import Dataset
 from premotor.dataset.recording import Recording
 from premotor.errors import PremotorError, listing, unknown
 from premotor.formats import DECISIONS_FORMAT, FORMAT_KEY, format_fault
@@ -70,6 +73,25 @@ def _entries(path: Path) -> dict[str, Any]:
 
 def decisions_problems(decisions: dict[str, SessionDecision], context: Context) -> Iterator[Problem]:
     for label, decision in decisions.items():
-        if label in context.dataset.sessions:
-            yield from context.channel_problems(f"{label}.bad_channels", decision.bad_channels)
-            yield from context.channel_problems(f"{label}.good_channels", decision.good_channels)
+        if label not in context.dataset.sessions:
+            continue
+        for key, names in {"bad_channels": decision.bad_channels, "good_channels": decision.good_channels}.items():
+            # A decision on an electrode that cleaning.channels leaves out waits until it is used again.
+            unlisted = [name for name in names if not find_channel(name, context.dataset.eeg_names)]
+            yield from context.channel_problems(f"{label}.{key}", unlisted)
+        for key, moments in {"breaks": decision.breaks, "no_breaks": decision.no_breaks}.items():
+            for moment in moments:
+                yield from (Problem(f"{label}.{key}", text) for text in _moment_faults(moment, label, context.dataset))
+
+
+def _moment_faults(moment: Moment, label: str, dataset: Dataset) -> Iterator[str]:
+    runs = dataset.sessions[label]
+    fitting = [run for run in runs if moment.concerns(run.recording)]
+    is_excluded = any(one.session_label == label and moment.concerns(one) for one in dataset.excluded)
+    if len(fitting) > 1 or not (fitting or is_excluded):
+        yield (
+            f"the entry at {moment.at:g} s fits {len(fitting)} recordings. With `task`, `run` or `acq`, as in "
+            f"{{run: 2, at: {moment.at:g}}}, make it fit one of: {listing(run.recording.name for run in runs)}."
+        )
+    elif fitting and (duration := fitting[0].duration) and not 0 <= moment.at <= duration:
+        yield f"{fitting[0].recording.name} lasts {duration:g} s, so {moment.at:g} is no time in it. Give seconds."

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from premotor.analyses.base import Context
+from premotor.config.caps import settled_cleaning
 from premotor.config.checks import study_problems
 from premotor.config.decisions import SessionDecision, decisions_problems, read_decisions
 from premotor.config.messages import describe
@@ -70,9 +71,8 @@ def examine_study(given: dict[str, Any], source: str) -> tuple[Study | None, lis
     if config is None or found is None:
         return None, [describe(source, problems)]
     dataset, recordings = found
-    context = Context(
-        dataset, config.cleaning, config.sites, config.bands, config.epochs, config.analyses, config.onsets
-    )
+    cleaning = settled_cleaning(config, dataset)
+    context = Context(dataset, cleaning, config.sites, config.bands, config.epochs, config.analyses, config.onsets)
     problems += rename_problems(dataset, config.cleaning.rename)
     problems += [problem for problem in study_problems(config, context) if not salvaged.explains(problem)]
     decisions_file = Path(config.decisions).expanduser()

@@ -21,6 +21,7 @@ from premotor.dataset.alignment import (
 from premotor.dataset.caps import likely_montage
 from premotor.dataset.head_shape import fit_sphere
 from premotor.dataset.recording import Recording
+from premotor.dataset.renaming import renamed_places
 from premotor.dataset.sidecars import read_sidecar
 from premotor.dataset.stray_positions import find_strays, stray_text
 from premotor.errors import PremotorError, listing, unknown
@@ -55,7 +56,7 @@ def find_positions(
     if montage:
         return cap_positions(montage, names), "montage"
     template = {} if is_numbered_cap(names) else montage_positions(TEMPLATE, names)
-    measured = _read_electrodes(root / recording.electrodes, names) if recording.electrodes else {}
+    measured = _read_electrodes(root / recording.electrodes, names, recording.renames) if recording.electrodes else {}
     if len({tuple(point) for point in measured.values()}) >= FEWEST_TO_ALIGN:
         path = root / str(recording.electrodes)
         if len(measured.keys() & template.keys()) >= FEWEST_TO_ALIGN:
@@ -116,10 +117,11 @@ def cap_positions(montage: str, names: list[str]) -> Positions:
     return positions
 
 
-def _read_electrodes(path: Path, names: list[str]) -> Positions:
+def _read_electrodes(path: Path, names: list[str], renames: dict[str, str]) -> Positions:
     rows = read_table(path, ["name", "x", "y"], MOST_INPUT_BYTES).rows
     axes = [column_numbers(path, axis, [row.get(axis, "") for row in rows]) for axis in "xyz"]
-    points = {row["name"]: point for row, *point in zip(rows, *axes, strict=True) if None not in point and any(point)}
+    places = renamed_places([row["name"] for row in rows], renames)
+    points = {name: point for name, *point in zip(places, *axes, strict=True) if None not in point and any(point)}
     pairs = match_channels(names, points)
     found = {name: np.array(points[pairs[name]]) for name in names if name in pairs}
     heights = Counter(point[2] for point in found.values())

@@ -5,8 +5,9 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
+from premotor.dataset.matching import cell_of
 from premotor.dataset.overview import Dataset, Described
-from premotor.epochs.matching import cell_of, could_select, matching_events, reads_events, selects_whole_runs
+from premotor.epochs.matching import could_select, matching_events, reads_events, selects_whole_runs
 from premotor.epochs.movements import CLASSES, event_columns, event_labels, with_movements
 from premotor.epochs.settings import Condition, EpochSettings
 from premotor.epochs.units import wrong_unit

@@ -12,6 +12,7 @@ from premotor.tables import Row
 
 TRIAL_COLUMNS = ("trial", "condition", "recording", "onset", "kept", "reason", "repaired", "signal_sample")
 NO_MOVEMENT = "no movement was detected to lock to"
+PAST_ITS_STORED_TRIAL = "the epoch reaches past the trial that the recording stores"
 
 
 @dataclass
@@ -55,6 +56,8 @@ class RunEvents:
     columns: Row
     lock: str | None = None
     """The column that holds the time to cut around, where that is not the event's own."""
+    stored_length: float | None = None
+    """The seconds that each trial lasts, in a recording that holds trials end to end."""
 
 
 def sample_range(settings: EpochSettings, sfreq: float) -> range:
@@ -80,6 +83,20 @@ def locate_trials(runs: list[RunEvents], settings: EpochSettings, sfreq: float) 
         count += len(moments)
         trials += sorted(found, key=lambda trial: trial.number or math.inf)
     return trials
+
+
+def stored_trials_advice(run: RunEvents, trials: list[Trial], sfreq: float) -> str | None:
+    """Why a run that is stored as trials loses some, and the window that would keep most."""
+    own = [trial for trial in trials if trial.recording == run.name and trial.onset is not None]
+    if not run.stored_length or not (lost := sum(trial.reason == PAST_ITS_STORED_TRIAL for trial in own)):
+        return None
+    length = round(run.stored_length * sfreq)
+    before = sorted(round((trial.onset or 0) * sfreq) % length for trial in own)[len(own) // 2]
+    first, last = (math.trunc(1000 * samples / sfreq) / 1000 for samples in (-before, length - 1 - before))
+    return (
+        f"{lost} of {len(own)} epochs of {run.name} reach past the trials of {run.stored_length:g} s that it is stored "
+        f"as. Those hold no more than the window [{first:g}, {last:g}]."
+    )
 
 
 def _trials_of_run(run: RunEvents, settings: EpochSettings, sfreq: float) -> list[Trial]:
@@ -135,8 +152,10 @@ def _placed(trial: Trial, run: RunEvents, samples: range, sfreq: float) -> Trial
         if stretch.start <= sample + samples.start and sample + samples.stop <= stretch.stop:
             trial.sample = sample
             return trial
-    moment = round(trial.onset * sfreq)
-    if moment + samples.start < 0 or moment + samples.stop > round(run.duration * sfreq):
+    moment, stored = round(trial.onset * sfreq), round((run.stored_length or 0) * sfreq)
+    if stored and (moment + samples.start) // stored != (moment + samples.stop - 1) // stored:
+        trial.reason = PAST_ITS_STORED_TRIAL
+    elif moment + samples.start < 0 or moment + samples.stop > round(run.duration * sfreq):
         trial.reason = "the epoch reaches past the recording"
     else:
         trial.reason = "the epoch crosses a boundary or a bad span"

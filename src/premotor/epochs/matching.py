@@ -1,9 +1,10 @@
 """Which recordings and events a condition selects."""
 
-from premotor.dataset.marks import find_breaks
-from premotor.dataset.recording import same_entity
+from premotor.dataset import matching
+from premotor.dataset.marks import is_mark
+from premotor.dataset.matching import cell_of  # noqa: F401
 from premotor.epochs.settings import Condition, EpochSettings
-from premotor.labels import NOT_APPLICABLE, same_label
+from premotor.labels import NOT_APPLICABLE
 from premotor.tables import Row, find_column
 
 WHOLE_RUN = {"onset": "0", "duration": NOT_APPLICABLE}
@@ -13,19 +14,8 @@ class Detected(Row):
     """The event of a detected movement. Only a condition that names its `trial_type` selects it."""
 
 
-def cell_of(column: str, event: Row, recording: Row) -> str | None:
-    """An event's cell, or else its recording's; None where neither has the column."""
-    for row in (event, recording):
-        if found := find_column(column, row):
-            return row[found]
-    return None
-
-
 def selects(condition: Condition, event: Row, recording: Row) -> bool:
-    return all(
-        any(_same(column, cell_of(column, event, recording), label) for label in labels)
-        for column, labels in condition.columns.items()
-    )
+    return matching.selects(condition.columns, event, recording)
 
 
 def selects_whole_runs(condition: Condition, recording: Row) -> bool:
@@ -35,11 +25,8 @@ def selects_whole_runs(condition: Condition, recording: Row) -> bool:
 
 def could_select(condition: Condition, recording: Row) -> bool:
     """Whether the recording itself fits the condition, whatever its events are."""
-    return all(
-        any(_same(column, cell_of(column, {}, recording), label) for label in labels)
-        for column, labels in condition.columns.items()
-        if find_column(column, recording)
-    )
+    own = {column: labels for column, labels in condition.columns.items() if find_column(column, recording)}
+    return matching.selects(own, {}, recording)
 
 
 def reads_events(settings: EpochSettings, recording: Row) -> bool:
@@ -49,13 +36,7 @@ def reads_events(settings: EpochSettings, recording: Row) -> bool:
 def matching_events(condition: Condition, events: list[Row], recording: Row, fixed_length: bool) -> list[Row]:
     """The selected events. For fixed-length epochs, a whole run is one event without an end."""
     if selects_whole_runs(condition, recording):
-        events = [WHOLE_RUN] if fixed_length else [event for event in events if not find_breaks([event])]
+        events = [WHOLE_RUN] if fixed_length else [event for event in events if not is_mark(event)]
     if not find_column("trial_type", condition.columns):
         events = [event for event in events if not isinstance(event, Detected)]
     return [event for event in events if selects(condition, event, recording)]
-
-
-def _same(column: str, cell: str | None, label: str) -> bool:
-    if cell is None:
-        return False
-    return same_entity("run", cell, label) if column == "run" else same_label(cell, label)

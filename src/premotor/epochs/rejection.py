@@ -15,7 +15,7 @@ from premotor.dataset.positions import Positions
 from premotor.epochs import faster, learned_limits
 from premotor.epochs.repairs import Repairs
 from premotor.epochs.settings import Rejection
-from premotor.errors import PremotorError, listing, unknown
+from premotor.errors import PremotorError, listing
 from premotor.findings import Findings
 
 FLAT_UV = 1e-3
@@ -72,10 +72,9 @@ def _by_limits(
 ) -> Reasons:
     channels = cleaned.info["ch_names"]
     for name in settings.channels or []:
-        if not find_channel(name, channels + cleaned.about.dropped):
-            raise PremotorError(f"reject.channels: {unknown('EEG channel', name, channels)}")
         if not find_channel(name, channels):
-            findings.note(f"{name} is bad and was not rebuilt, so no trial is rejected by its amplitude.")
+            why = "is bad and was not rebuilt" if find_channel(name, cleaned.about.dropped) else "was not recorded"
+            findings.note(f"{name} {why}, so no trial is rejected by its amplitude.")
     watched = np.array([not settings.channels or bool(find_channel(name, settings.channels)) for name in channels])
     over = {limit: passed & watched for limit, passed in over_limits(data, settings).items()}
     reasons = {}

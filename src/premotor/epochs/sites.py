@@ -8,7 +8,7 @@ import numpy as np
 from premotor.arrays import Array
 from premotor.channels import find_channel
 from premotor.epochs.settings import Site
-from premotor.errors import PremotorError, did_you_mean, listing
+from premotor.errors import listing
 from premotor.findings import Findings
 
 
@@ -19,7 +19,7 @@ def site_weights(
     dropped: list[str],
     findings: Findings,
 ) -> dict[str, Array]:
-    """The weights of each site that can be formed. One that needs a dropped bad channel becomes an exclusion."""
+    """The weights of each site that can be formed. One that needs a dropped or absent channel becomes an exclusion."""
     if list(names) == ["all"]:
         names = channels
     weights = {}
@@ -28,13 +28,11 @@ def site_weights(
         if lost := [electrode for electrode in site.electrodes if find_channel(electrode, dropped)]:
             findings.exclude(f"{listing(lost)} is bad and was not rebuilt", site=name)
             continue
+        matches = [find_channel(electrode, channels) for electrode in site.electrodes]
+        if lacking := [electrode for electrode, match in zip(site.electrodes, matches, strict=True) if not match]:
+            findings.exclude(f"this session has no EEG channel {listing(lacking)}", site=name)
+            continue
         weights[name] = np.zeros(len(channels))
-        for electrode, weight in zip(site.electrodes, site.weights, strict=True):
-            if (match := find_channel(electrode, channels)) is None:
-                raise PremotorError(
-                    f'The site "{name}" needs the electrode {electrode}, which this session lacks.'
-                    f"{did_you_mean(electrode, channels)} Change the site, or leave the participant out with  "
-                    f"select: {{exclude: [{findings.participant}]}}."
-                )
-            weights[name][channels.index(match)] += weight
+        for match, weight in zip(matches, site.weights, strict=True):
+            weights[name][channels.index(str(match))] += weight
     return weights

@@ -13,7 +13,16 @@ from premotor.dataset.events import read_events, recording_columns
 from premotor.dataset.recording import Recording
 from premotor.dataset.signals import blaming
 from premotor.epochs.cut import Bridged, cut_epochs
-from premotor.epochs.locate import NO_MOVEMENT, TRIAL_COLUMNS, RunEvents, Trial, locate_trials, sample_range
+from premotor.epochs.locate import (
+    NO_MOVEMENT,
+    PAST_ITS_STORED_TRIAL,
+    TRIAL_COLUMNS,
+    RunEvents,
+    Trial,
+    locate_trials,
+    sample_range,
+    stored_trials_advice,
+)
 from premotor.epochs.matching import reads_events
 from premotor.epochs.movements import with_movements
 from premotor.epochs.padding import joined, marked_artefacts, unseen_artefacts
@@ -36,6 +45,9 @@ def make_epochs(job: Job) -> None:
         raise PremotorError(f"epochs.{name} is shorter than two samples at {cleaned.info['sfreq']:g} Hz. Widen it.")
     runs = [_run_events(job, Recording(**run), settings, cleaned, findings) for run in job.settings["recordings"]]
     trials = locate_trials(runs, settings, cleaned.info["sfreq"])
+    for run in runs:
+        if advice := stored_trials_advice(run, trials, cleaned.info["sfreq"]):
+            findings.note(f'In "{name}", {advice}')
 
     if excluded := _too_many_bad_channels(cleaned, job.settings["max_bad_channels"]):
         findings.exclude(excluded)
@@ -43,10 +55,10 @@ def make_epochs(job: Job) -> None:
             trial.reason = trial.reason or "its session has too many bad channels"
     samples = _kept_samples(trials)
     mending = settings.padding == "mended"
-    bridged = marked_artefacts(cleaned, settings, samples, []) if mending else {}
+    bridged = marked_artefacts(cleaned, settings, samples, cleaned.about.bad_spans) if mending else {}
     data, times, _ = cut_epochs(cleaned, settings, samples, bridged=bridged)
     if settings.filter and not settings.filter.butterworth:
-        _note_short_stretches(runs, settings.filter, cleaned.info["sfreq"], findings)
+        _note_short_stretches(runs, cleaned, settings.filter, findings)
     verdicts = Verdicts()
     if settings.reject and samples:
         verdicts = judge_trials(data, samples, cleaned, settings.reject, job.settings.get("seed", 0), findings)
@@ -92,21 +104,23 @@ def _run_events(
         events = cleaned.about.embedded_events[recording.name]
         if events and reads_events(settings, columns):
             findings.note(f"{recording.name} has no events.tsv, so the events in its signal file are used.")
-    stretches = [stretch for stretch in cleaned.about.stretches if stretch.recording == recording.name]
+    stretches = cleaned.about.clear_of_bad_spans(recording.name, cleaned.info["sfreq"])
     detectors = job.settings["detectors"]
     for index, detector in enumerate(detectors):
         tables = (read_table(job.inputs[table][index]).rows for table in ("movements", "cues"))
         movements, cues = ([row for row in rows if row["recording"] == recording.name] for rows in tables)
         events = with_movements(events, detector, movements, cues)
-    return RunEvents(recording.name, duration, stretches, events, columns, settings.lock_column(detectors))
+    stored = cleaned.about.stored_lengths.get(recording.name)
+    return RunEvents(recording.name, duration, stretches, events, columns, settings.lock_column(detectors), stored)
 
 
-def _note_short_stretches(runs: list[RunEvents], own: EpochFilter, sfreq: float, findings: Findings) -> None:
+def _note_short_stretches(runs: list[RunEvents], cleaned: Cleaned, own: EpochFilter, findings: Findings) -> None:
     from premotor.spectral.filters import fir_seconds
 
+    sfreq, names = cleaned.info["sfreq"], {run.name for run in runs}
     length = fir_seconds(sfreq, *own.band)
-    for stretch in (stretch for run in runs for stretch in run.stretches):
-        if (stretch.stop - stretch.start) / sfreq < length:
+    for stretch in cleaned.about.stretches:
+        if stretch.recording in names and (stretch.stop - stretch.start) / sfreq < length:
             findings.note(
                 f"{stretch.recording} has a stretch shorter than the epochs' {length:.3g} s filter, "
                 "so its slowest waves may be distorted."
@@ -176,7 +190,8 @@ def _count(
             findings.exclude("no event matches this condition", condition=condition)
         elif len(kept) < settings.min_trials and not excluded:
             reason = f"{len(kept)} of {len(own)} trials are left, fewer than min_trials ({settings.min_trials})"
-            findings.exclude(reason, condition=condition)
+            why = f": {PAST_ITS_STORED_TRIAL}" if any(trial.reason == PAST_ITS_STORED_TRIAL for trial in own) else ""
+            findings.exclude(reason + why, condition=condition)
             for trial in kept:
                 trial.reason = "its condition has too few trials"
         causes = Counter(trial.reason.partition(" at ")[0] for trial in own if trial.reason)

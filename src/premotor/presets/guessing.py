@@ -3,7 +3,7 @@
 import re
 from contextlib import suppress
 
-from premotor.dataset.marks import find_breaks
+from premotor.dataset.marks import is_mark
 from premotor.dataset.overview import Dataset
 from premotor.errors import PremotorError
 from premotor.labels import NOT_APPLICABLE, natural_key
@@ -15,7 +15,7 @@ from premotor.tables import read_table
 def offered_names(dataset: Dataset) -> dict[str, list[str]]:
     """The dataset's names of each kind."""
     runs = dataset.described
-    events = [event for run in runs for event in run.events or [] if not find_breaks([event])]
+    events = [event for run in runs for event in run.events or [] if not is_mark(event)]
     names = {
         "task": {run.recording.task for run in runs},
         "session": {run.recording.session for run in runs},

@@ -3,10 +3,14 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
+from premotor.channels import channel_key
+from premotor.cleaning.model import CleaningModel
 from premotor.errors import listing
+from premotor.findings import Findings
 from premotor.labels import NOT_APPLICABLE
 from premotor.prose.words import counted
 from premotor.report.concern import Quality
+from premotor.report.faults import FAULTS, by_kind
 from premotor.report.headlines import Headline
 from premotor.report.left_out import is_of_values
 from premotor.report.results import EXCLUSIONS, Results, whose
@@ -29,6 +33,7 @@ def needs_attention(results: Results, found: list[Headline], sessions: list[Qual
         *_fragile(found),
         *_of_concern(sessions),
         *warnings,
+        *_uneven_references(results, warnings),
         *_notes(results),
         *_absent(results),
     ]
@@ -69,13 +74,30 @@ def _of_concern(sessions: list[Quality]) -> Iterator[Note]:
         yield Note("Quality", f"Look at {named}{more}.", "quality")
 
 
+def _uneven_references(results: Results, warnings: list[Note]) -> Iterator[Note]:
+    """The config's check knows the caps, but not which channels cleaning would drop."""
+    if results.config.cleaning.reference != "average" or any("average reference differs" in w.text for w in warnings):
+        return
+    caps: dict[frozenset[str], list[str]] = {}
+    for session in results.sessions:
+        if not (model := CleaningModel.read(results.path(session.model))).bipolar:
+            caps.setdefault(frozenset(map(channel_key, model.channels)), []).append(session.label)
+    if others := [label for labels in sorted(caps.values(), key=len, reverse=True)[1:] for label in labels]:
+        text = (
+            "The average reference is not the same for everyone, as these sessions are left with other channels than "
+            "the rest. That changes their amplitudes. Rebuild bad channels, or name common ones in cleaning.channels."
+        )
+        yield Note("cleaning", text, "quality", others)
+
+
 def _notes(results: Results) -> list[Note]:
     """Each once, with everyone whom it concerns."""
     concerned: dict[tuple[str, str], list[str]] = {}
     for source, everyone in results.findings.items():
+        common = _common_faults(everyone)
         for findings in everyone:
             label = whose(findings.row())
-            for text in findings.notes:
+            for text in dict.fromkeys(common.get(text, text) for text in findings.notes):
                 concerned.setdefault((source, text), []).extend([label] * (label != NOT_APPLICABLE))
     anchors = {f"{s['part']}.{s['name']}" for s in results.sections("analyses", "statistics", "onsets")}
     notes = [
@@ -83,6 +105,16 @@ def _notes(results: Results) -> list[Note]:
         for (source, text), whom in concerned.items()
     ]
     return sorted(notes, key=rank)
+
+
+def _common_faults(everyone: list[Findings]) -> dict[str, str]:
+    """For each note on a fault that many sessions have, one note for them all."""
+    return {
+        row["detail"]: f"{FAULTS[kind].title}. {FAULTS[kind].methods}. Each session's row of quality.tsv tells more."
+        for kind, rows in by_kind(row for findings in everyone for row in findings.faults).items()
+        if len(set(map(whose, rows))) > MOST_SESSIONS_NAMED
+        for row in rows
+    }
 
 
 def rank(note: Note) -> tuple[int, bool, int]:

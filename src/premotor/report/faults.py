@@ -4,11 +4,12 @@ from collections.abc import Iterable
 
 from premotor.cleaning import faults as cleaning
 from premotor.dataset import faults as dataset
+from premotor.dataset import position_faults
 from premotor.epochs import faults as epochs
 from premotor.onsets import faults as onsets
 from premotor.tables import Row
 
-FAULTS = dataset.FAULTS | cleaning.FAULTS | onsets.FAULTS | epochs.FAULTS
+FAULTS = dataset.FAULTS | position_faults.FAULTS | cleaning.FAULTS | onsets.FAULTS | epochs.FAULTS
 
 
 def by_kind(rows: Iterable[Row]) -> dict[str, list[Row]]:

@@ -7,17 +7,32 @@ import numpy as np
 import scipy.signal
 
 from premotor.arrays import Array
+from premotor.spectral.edges import continued
 
 # The stop band of MNE's low-pass begins a quarter above its edge.
 _TRANSITION = 1.25
+# A high-pass reaches less far than this many periods of its edge.
+_PERIODS_CONTINUED = 2
 
 
 def band_pass(
-    data: Array, sfreq: float, low: float | None, high: float | None, butterworth: int | None = None
+    data: Array,
+    sfreq: float,
+    low: float | None,
+    high: float | None,
+    butterworth: int | None = None,
+    at_breaks: tuple[bool, bool] = (False, False),
 ) -> Array:
-    """MNE's default FIR filter, or a Butterworth filter of the given order run forwards and backwards."""
+    """MNE's default FIR filter, or a Butterworth filter of the given order run forwards and backwards.
+
+    `at_breaks` tells whether the signal begins, and whether it ends, at a break within its recording.
+    """
     if low is None and high is None:
         return data
+    if low is not None and any(at_breaks):
+        before, after = (round(max(_PERIODS_CONTINUED / low, 1) * sfreq) * broken for broken in at_breaks)
+        passed = band_pass(continued(data, sfreq, before, after), sfreq, low, high, butterworth)
+        return passed[..., before : before + data.shape[-1]]
     if low is not None:
         # An amplifier's offset can be a thousand times the signal, and would leak through the stop band.
         data = data - data.mean(axis=-1, keepdims=True)

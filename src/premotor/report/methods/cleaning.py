@@ -2,10 +2,12 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 
 from premotor.cleaning.bad_channels import FEWEST_TO_COMPARE, NOISE_ABOVE_HZ, SHARED_SIGNAL
-from premotor.cleaning.fit import DETECTION_HIGHPASS, FIT_LOWPASS, FIT_RATE
+from premotor.cleaning.fast_copy import FIT_LOWPASS, FIT_RATE
+from premotor.cleaning.fit import DETECTION_HIGHPASS
+from premotor.cleaning.inspection import Inspection
 from premotor.cleaning.model import CleaningModel
 from premotor.cleaning.outliers import fewest_for_an_outlier
 from premotor.cleaning.runs import MOST_MISSING
@@ -44,7 +46,7 @@ def paragraphs(results: Results, dataset: Described, facts: Facts) -> list[Itera
     components = [rows for session in results.sessions if (rows := results.table(session.components).rows)]
     return [
         [*_reading(settings, models), *_bad_channels(settings, models, dataset.rates, facts)],
-        _ica(settings.ica, components, models, _fit_notches(settings, dataset), dataset.rates, facts)
+        _ica(settings.ica, components, models, _fit_notches(models, dataset), dataset.rates, facts)
         if settings.ica
         else [],
         _signal(settings, models, components, dataset, facts),
@@ -59,6 +61,19 @@ def _reading(settings: CleaningSettings, models: list[CleaningModel]) -> Iterato
         yield f"Channels were retyped: {joined(f'{n} as {kind}' for n, kind in settings.channel_types.items())}."
     if settings.restore_reference:
         yield f"The recording's reference, {settings.restore_reference}, was restored as a channel."
+    if renames := _renames(settings.rename):
+        yield f"Channels were renamed: {joined(renames)}."
+    if settings.channels != "own":
+        chosen = {"shared": "those that all sessions had", "all": "all that any session had"}
+        which = joined(settings.channels) if isinstance(settings.channels, list) else chosen[settings.channels]
+        yield f"The electrodes analysed were {which}; one that a session lacked counted as bad there."
+    if stimulation := settings.stimulation:
+        count = sum(len(seen["pulses"]) for model in models for seen in model.runs.values())
+        known_by = "its event" if stimulation.events else "its steep rise on many channels"
+        yield (
+            f"Before any filter, the signal from {span(stimulation.window)} around each stimulation pulse, known by "
+            f"{known_by}, was replaced by a straight line ({counted(count, 'pulse')} in all)."
+        )
     sources = {
         "montage": f"the montage {settings.montage}",
         "digitised": "the dataset",
@@ -66,6 +81,13 @@ def _reading(settings: CleaningSettings, models: list[CleaningModel]) -> Iterato
     }
     if used := sorted({sources[model.placed_by] for model in models if model.positions}):
         yield f"Electrode positions came from {joined(used, 'or')}."
+
+
+def _renames(rename: Mapping[str, str | Mapping[str, str]]) -> list[str]:
+    return [
+        f"{key} to {new}" if isinstance(new, str) else f"{joined(_renames(new))} in {key}"
+        for key, new in rename.items()
+    ]
 
 
 def _bad_channels(
@@ -180,12 +202,19 @@ def _ica(
         yield "No component was removed."
 
 
-def _fit_notches(settings: CleaningSettings, dataset: Described) -> list[float]:
+def _inspections(models: list[CleaningModel], dataset: Described) -> Iterator[tuple[float | None, Inspection]]:
+    """Each recording's sampling rate, with what the fit found in it."""
+    rates = {run["name"]: run["sfreq"] for run in dataset.runs}
+    return ((rates.get(name), Inspection.from_plain(seen)) for model in models for name, seen in model.runs.items())
+
+
+def _fit_notches(models: list[CleaningModel], dataset: Described) -> list[float]:
     notches = set()
-    for run in dataset.runs:
-        if rate := min(FIT_RATE, round(run["sfreq"] or 0)):
-            mains = run["mains"] if settings.line_noise == "auto" else settings.line_noise
-            notches.update(notch_frequencies(rate, mains, FIT_LOWPASS if rate > 2.2 * FIT_LOWPASS else None))
+    for sfreq, seen in _inspections(models, dataset):
+        if rate := min(FIT_RATE, round(sfreq or 0)):
+            notches.update(
+                notch_frequencies(rate, seen.mains_of_fit, FIT_LOWPASS if rate > 2.2 * FIT_LOWPASS else None)
+            )
     return sorted(notches)
 
 
@@ -228,11 +257,9 @@ def _signal(
         steps.append(zero_phase_filter(facts.rates, settings.highpass, settings.lowpass, settings.butterworth))
     notches = {
         notch
-        for run in dataset.runs
-        if (rate := settings.resample or run["sfreq"])
-        for notch in notch_frequencies(
-            rate, run["mains"] if settings.line_noise == "auto" else settings.line_noise, settings.lowpass
-        )
+        for sfreq, seen in _inspections(models, dataset)
+        if (rate := settings.resample or sfreq)
+        for notch in notch_frequencies(rate, seen.mains, settings.lowpass)
     }
     if notches:
         steps.append(f"notched at {joined(map(number, sorted(notches)))} Hz by a zero-phase FIR filter")
@@ -240,9 +267,14 @@ def _signal(
         yield f"For the analysis, each unbroken stretch of the recorded signal was {', then '.join(steps)}."
     else:
         yield "The signal for the analysis was not filtered."
+    if spans := sum(len(seen.timeline.bad_spans) for _, seen in _inspections(models, dataset)):
+        yield (
+            f"The dataset marked {counted(spans, 'span')} as bad. Filters ran on through these, across a straight line "
+            "where one held an artefact; ICA was fitted without them, and trials that touched one were dropped."
+        )
     then = ["bad channels were rebuilt"] * any(model.rebuilt for model in models)
     then += ["the removed components were subtracted"] * any(r["removed"] == "true" for own in components for r in own)
-    if settings.reference == "recorded":
+    if settings.reference == "recorded" or all(model.bipolar for model in models):
         then.append("the recording's own reference was kept")
     else:
         channels = "all EEG channels" if settings.reference == "average" else joined(settings.reference)

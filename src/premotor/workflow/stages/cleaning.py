@@ -3,9 +3,11 @@
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
-from premotor.cleaning.settings import Decision
-from premotor.dataset.marks import find_breaks
+from premotor.cleaning.settings import CleaningSettings, Decision
 from premotor.dataset.overview import Described
+from premotor.dataset.stated import stated_of
+from premotor.dataset.stimulation import pulse_times
+from premotor.labels import natural_key
 from premotor.workflow.plan import Plan
 from premotor.workflow.steps import SESSION_FILE, PlannedJob, Step, Unit
 
@@ -19,23 +21,27 @@ class CleaningSteps:
 def plan_cleaning(plan: Plan) -> CleaningSteps:
     config = plan.study.config
     decisions = {unit: plan.study.decisions.get(unit.label, Decision()) for unit in plan.sessions}
-    runs = {unit: [_planned_run(run) for run in session] for unit, session in plan.sessions.items()}
+    settings = plan.study.context.cleaning
+    to_fit = {
+        unit: [_run_to_fit(run, settings, decisions[unit]) for run in _by_name(runs)]
+        for unit, runs in plan.sessions.items()
+    }
     raw = {
-        unit: plan.raw([path for run in session for path in run.recording.signal_files()])
+        unit: plan.raw([path for run in _by_name(session) for path in run.recording.signal_files()])
         for unit, session in plan.sessions.items()
     }
-    shared = {"cleaning": config.cleaning.for_fitting(), "seed": config.seed}
+    shared = {"cleaning": settings.for_fitting(), "seed": config.seed}
     fit = plan.add(
         "fit_cleaning",
         "cleaning",
         "premotor.cleaning.fit:fit_cleaning",
         {"model": f"{SESSION_FILE}_desc-cleaning_model.json"},
         {
-            unit: PlannedJob({"raw": raw[unit]}, {**shared, "runs": runs[unit], "decision": decision.on_channels()})
+            unit: PlannedJob({"raw": raw[unit]}, {**shared, "runs": to_fit[unit], "decision": decision.on_channels()})
             for unit, decision in decisions.items()
         },
     )
-    cleaning = config.cleaning.for_applying()
+    cleaning = settings.for_applying()
     verdicts = {unit: _component_verdicts(plan, fit, unit, decision) for unit, decision in decisions.items()}
     apply = plan.add(
         "apply_cleaning",
@@ -51,7 +57,11 @@ def plan_cleaning(plan: Plan) -> CleaningSteps:
         {
             unit: PlannedJob(
                 {"raw": raw[unit], "model": [fit.file("model", unit)]},
-                {"cleaning": cleaning, "runs": runs[unit], "decision": verdicts[unit]},
+                {
+                    "cleaning": cleaning,
+                    "runs": list(map(_run_to_clean, plan.sessions[unit])),
+                    "decision": verdicts[unit],
+                },
             )
             for unit in plan.sessions
         },
@@ -67,9 +77,28 @@ def _component_verdicts(plan: Plan, fit: Step, unit: Unit, decision: Decision) -
     return decision.on_components()
 
 
-def _planned_run(run: Described) -> dict[str, Any]:
-    """Cleaning is given the breaks and not the events, so that mending a label refits no ICA."""
-    return {
-        "recording": asdict(replace(run.recording, events=None, scans=None)),
-        "breaks": find_breaks(run.events or []),
-    }
+def _by_name(runs: list[Described]) -> list[Described]:
+    """ICA's numbering depends on the order of its samples, and a mended `acq_time` must not void a user's decisions."""
+    return sorted(runs, key=lambda run: natural_key(run.recording.name))
+
+
+def _run_to_fit(run: Described, settings: CleaningSettings, decision: Decision) -> dict[str, Any]:
+    """Without its events, so that mending a label refits no ICA."""
+    search = settings.breaks == "auto"
+    stated = stated_of(run.recording, run.sidecars, run.events or [], search, decision.breaks, decision.no_breaks)
+    planned = {"recording": asdict(run.recording.without_events()), "stated": asdict(stated)}
+    if not settings.stimulation or not settings.stimulation.events:
+        return planned
+    if run.events is None:
+        return planned | {"recording": _with_triggers(run), "columns": run.columns}
+    return planned | {"pulses": pulse_times(settings.stimulation, run.events, run.columns)}
+
+
+def _run_to_clean(run: Described) -> dict[str, Any]:
+    if run.events is None:
+        return {"recording": _with_triggers(run), "own_events": True}
+    return {"recording": asdict(run.recording.without_events()), "own_events": False}
+
+
+def _with_triggers(run: Described) -> dict[str, Any]:
+    return asdict(replace(run.recording.without_events(), trigger=run.recording.trigger))

@@ -97,10 +97,10 @@ def _session_files(
 def _recording(run: Described) -> dict[str, Any]:
     recording, sidecars = run.recording, run.sidecars
     return {
+        "name": recording.name,
         "task": recording.task,
         "sidecars": list(recording.sidecars),
         "sfreq": sidecars.sfreq,
-        "mains": sidecars.line_frequency,
     }
 
 

@@ -1,0 +1,107 @@
+"""What the fit finds in a run as it was recorded: its breaks, a stimulator's pulses and its hum."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Self
+
+import numpy as np
+
+from premotor.cleaning.runs import Run
+from premotor.cleaning.settings import ReadingSettings
+from premotor.dataset.breaks import Signal, find_timeline
+from premotor.dataset.embedded import own_events
+from premotor.dataset.mains import unexpected_hum
+from premotor.dataset.spans import Samples
+from premotor.dataset.stated import Stated
+from premotor.dataset.stimulation import bridge, find_pulses, pulse_spans, pulse_times
+from premotor.dataset.timeline import Timeline
+from premotor.errors import listing
+from premotor.findings import Findings
+
+# An electrode's pop looks like a pulse too, but does not come again and again.
+FEWEST_PULSES = 3
+_LARGEST_POP_VOLTS = 1e-3
+_TIMES_LISTED = 3
+
+
+@dataclass(frozen=True)
+class Inspection:
+    timeline: Timeline
+    pulses: list[Samples]
+    mains: float | None
+    mains_of_fit: float | None
+    """Faint hum that the sidecar does not tell of harms no fit, so it changes none that users have decided on."""
+
+    @classmethod
+    def from_plain(cls, fields: dict[str, Any]) -> Self:
+        return cls(Timeline(**fields["timeline"]), fields["pulses"], fields["mains"], fields["mains_of_fit"])
+
+
+def inspect_run(
+    root: Path, run: Run, planned: dict[str, Any], ignored: list[str], settings: ReadingSettings, found: Findings
+) -> Inspection:
+    """The run's pulses are bridged in place."""
+    name, rows = run.recording.name, run.rows(ignored)
+    pulses = _declared_pulses(run, planned, rows, settings)
+    bridge_pulses(run, pulses)
+    signal = Signal(root / run.recording.signal, run.raw, run.sidecars, run.eeg, rows, pulses)
+    timeline = find_timeline(name, signal, Stated(**planned["stated"]), found)
+    _tell_of_other_pulses(run, rows, timeline, bool(pulses), found)
+    return Inspection(timeline, pulses, *_mains(run, rows, timeline, settings, found))
+
+
+def bridge_pulses(run: Run, pulses: list[Samples]) -> None:
+    for data in (run.eeg, *(trace[None] for trace in run.eog.values())):
+        bridge(data, pulses)
+
+
+def _declared_pulses(run: Run, planned: dict[str, Any], rows: list[int], settings: ReadingSettings) -> list[Samples]:
+    if not (stimulation := settings.stimulation):
+        return []
+    n_times = run.eeg.shape[1]
+    if not stimulation.events:
+        times = [sample / run.sfreq for sample in find_pulses(run.eeg, rows, run.sfreq, [(0, n_times)])]
+    elif "pulses" in planned:
+        times = planned["pulses"]
+    else:
+        times = pulse_times(stimulation, own_events(run.raw, run.recording, Findings()), planned["columns"])
+    return pulse_spans(times, stimulation.window, run.sfreq, n_times)
+
+
+def _tell_of_other_pulses(run: Run, rows: list[int], timeline: Timeline, some_bridged: bool, found: Findings) -> None:
+    samples = find_pulses(run.eeg, rows, run.sfreq, timeline.without_bad_spans())
+    if not samples:
+        return
+    size = np.median([np.ptp(run.eeg[rows, sample - 1 : sample + 2], axis=1).max() for sample in samples])
+    if len(samples) < FEWEST_PULSES and size < _LARGEST_POP_VOLTS:
+        return
+    first = listing(f"{sample / run.sfreq:.3f}" for sample in samples[:_TIMES_LISTED])
+    cure = (
+        "They lie outside what cleaning.stimulation bridges: widen its window, or name more events."
+        if some_bridged
+        else "If they come from a stimulator, bridge them with  cleaning: {stimulation: {events: {trial_type: "
+        "LABEL}, window: [-0.001, 0.006]}}."
+    )
+    found.fault(
+        "pulses",
+        f"{run.recording.name} has {len(samples)} brief pulse{'s' * (len(samples) > 1)} of about {size * 1e6:.0f} µV "
+        f"on many channels at once, as at {first} s. Filters spread such pulses into the signal around. {cure}",
+        len(samples),
+    )
+
+
+def _mains(
+    run: Run, rows: list[int], timeline: Timeline, settings: ReadingSettings, found: Findings
+) -> tuple[float | None, float | None]:
+    if settings.line_noise is None:
+        return None, None
+    expected = run.sidecars.line_frequency if settings.line_noise == "auto" else settings.line_noise
+    if not (hum := unexpected_hum(run.eeg, rows, run.sfreq, timeline.without_bad_spans(), expected)):
+        return expected, expected
+    if settings.line_noise != "auto":
+        found.note(
+            f"{run.recording.name} has mains hum at {hum.frequency:g} Hz, and none at the {expected:g} Hz of "
+            f"cleaning.line_noise. Set that to {hum.frequency:g}, or to auto."
+        )
+        return expected, expected
+    return hum.frequency, hum.frequency if hum.strong else expected

@@ -1,0 +1,89 @@
+"""Channels that would spoil the others through the average reference, the interpolation or ICA."""
+
+import numpy as np
+from scipy.sparse.csgraph import connected_components
+
+from premotor.arrays import Array
+from premotor.cleaning.bad_channels import FEWEST_TO_COMPARE
+from premotor.cleaning.likeness import Likeness
+from premotor.dataset.positions import Positions
+
+FEWEST_FOR_A_CAP = 5
+_FEWEST_SOURCES = 8
+NEIGHBOURS = 4
+# A channel that follows its neighbours this closely, and in every band is so many times their size, has a wrong gain.
+# Channels beside the reference electrode are small by nature, so the lower limit is further from 1.
+FOLLOWS, TOO_LARGE, TOO_SMALL = 0.7, 1.7, 0.3
+# So many times the cap's median, or its inverse, is no EEG whatever it follows.
+FAR = 10
+_FAR_WITHOUT_DOUBT = 50
+# Below this correlation, channels share nothing. It counts only in a cap whose channels usually follow one another.
+UNRELATED = 0.2
+_INVERTED = -0.5
+# A channel of unknown name must lie within so many times the range of the cap's electrodes.
+_MARGIN = 1.5
+
+
+def wrong_gains(cap: Likeness, positions: Positions, beyond_doubt: bool = False) -> dict[str, float]:
+    """Each such channel's size as a multiple of the usual one. `beyond_doubt` spares one that may be merely noisy."""
+    # Where a few sources make all channels, as in a test signal, a channel's size tells of their maps alone.
+    if len(cap.names) < 3 or cap.n_sources < min(_FEWEST_SOURCES, len(cap.names) - 1):
+        return {}
+    of_cap = cap.typical / np.median(cap.typical, axis=0)
+    follows = cap.closest >= FOLLOWS
+    far = np.where(follows | (not beyond_doubt), FAR, _FAR_WITHOUT_DOUBT)
+    wrong = (of_cap.min(axis=1) >= far) | (of_cap.max(axis=1) <= 1 / far)
+    gains = {cap.names[row]: float(np.median(of_cap[row])) for row in np.flatnonzero(wrong)}
+    if (~wrong).sum() < FEWEST_FOR_A_CAP:
+        return gains
+    of_cap, cap = of_cap[~wrong], cap.among([name for name in cap.names if name not in gains])
+    nearest = np.argsort(-np.abs(cap.correlation), axis=1)[:, :NEIGHBOURS]
+    of_neighbours = cap.typical / np.median(cap.typical[nearest], axis=1)
+    of_largest = cap.typical / cap.typical[nearest].max(axis=1)
+    # Two or three true neighbours can stand out together, as Fp1 and Fp2 do, but not by far.
+    large = (of_largest.min(axis=1) >= _MARGIN) | (of_neighbours.min(axis=1) >= 2 * TOO_LARGE)
+    large &= (of_neighbours.min(axis=1) >= TOO_LARGE) & (of_cap.min(axis=1) >= _MARGIN)
+    small = (of_neighbours.max(axis=1) <= TOO_SMALL) & (of_cap.max(axis=1) <= 1 / _MARGIN)
+    signs = np.where(_inverted(cap, positions), -1, 1)
+    for row in np.flatnonzero((cap.closest >= FOLLOWS) & (large | small | (signs < 0))):
+        gains[cap.names[row]] = float(signs[row] * np.median(of_neighbours[row]))
+    return gains
+
+
+def _inverted(cap: Likeness, positions: Positions) -> Array:
+    """Against all the electrodes around it, where those usually go together."""
+    inverted = np.zeros(len(cap.names), dtype=bool)
+    if len(rows := [row for row, name in enumerate(cap.names) if name in positions]) < FEWEST_TO_COMPARE:
+        return inverted
+    points = np.array([positions[cap.names[row]] for row in rows])
+    around = np.argsort(np.linalg.norm(points[:, None] - points, axis=-1), axis=1)[:, 1 : NEIGHBOURS + 1]
+    with_those = np.take_along_axis(cap.correlation[np.ix_(rows, rows)], around, axis=1)
+    if np.median(with_those) > 0:
+        inverted[rows] = (np.median(with_those, axis=1) < _INVERTED) & (with_those.max(axis=1) < 0)
+    return inverted
+
+
+def unrelated(cap: Likeness, singly: bool) -> list[str]:
+    """Channels that follow one another, as an accelerometer's do, but none of the cap. `singly` adds lone ones."""
+    if len(cap.names) < FEWEST_FOR_A_CAP or np.median(cap.closest) < FOLLOWS:
+        return []
+    _, groups = connected_components(np.abs(cap.correlation) >= UNRELATED, directed=False)
+    sizes = np.bincount(groups)[groups]
+    if sizes.max() < 2 / 3 * len(sizes):
+        return []
+    return [name for name, size in zip(cap.names, sizes, strict=True) if size < sizes.max() and (singly or size > 1)]
+
+
+def behaves_as_eeg(name: str, everything: Likeness, electrodes: list[str], slow: dict[str, float]) -> bool:
+    """Whether a channel is within the electrodes' range of sizes, and shares their signal as they share each other's.
+
+    `slow` is each channel's usual change over a second, which the high-passed copy does not show.
+    """
+    cap, row = everything.among(electrodes), everything.names.index(name)
+    in_range = (
+        (everything.overall[row] <= _MARGIN * cap.overall.max(axis=0)).all()
+        and (everything.typical[row] >= cap.typical.min(axis=0) / _MARGIN**2).all()
+        and slow[name] <= _MARGIN**2 * max(slow[electrode] for electrode in electrodes)
+    )
+    shared = np.abs(everything.correlation[row, [everything.names.index(one) for one in electrodes]]).max()
+    return bool(in_range and shared >= max(np.median(cap.closest) / 2, 2 * UNRELATED))

@@ -1,0 +1,52 @@
+"""The mains frequency, as the signal shows it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from premotor.arrays import Array
+from premotor.dataset.spans import Samples
+
+FREQUENCIES = (50.0, 60.0)
+# Hum is a peak of so many times the power around it, on a quarter of the channels.
+PEAK = 4
+_NO_PEAK = 2
+_WINDOW_S, _MOST_WINDOWS, _FEWEST_WINDOWS = 2, 20, 8
+# Hum with this share of the signal's power misleads the search for bad channels, and takes up components of ICA.
+_STRONG = 0.1
+
+
+@dataclass(frozen=True)
+class Hum:
+    frequency: float
+    strong: bool
+
+
+def unexpected_hum(
+    eeg: Array, rows: list[int], sfreq: float, stretches: list[Samples], expected: float | None
+) -> Hum | None:
+    """The hum in the signal, if it has one frequency's and none of the expected one."""
+    length = min(round(_WINDOW_S * sfreq), max((stop - start for start, stop in stretches), default=0))
+    starts = [first for start, stop in stretches for first in range(start, stop - length + 1, length)]
+    if len(starts) < _FEWEST_WINDOWS or length < sfreq / 2 or not rows:
+        return None
+    power = np.zeros((len(rows), length // 2 + 1))
+    for start in starts[:: max(len(starts) // _MOST_WINDOWS, 1)]:
+        window = eeg[rows, start : start + length]
+        power += np.abs(np.fft.rfft((window - window.mean(axis=1, keepdims=True)) * np.hanning(length))) ** 2
+    frequencies, step = np.fft.rfftfreq(length, 1 / sfreq), sfreq / length
+    power = np.maximum(power, np.finfo(float).tiny)
+    heights, shares = {}, {}
+    for mains in (one for one in {*FREQUENCIES, expected} if one and one < sfreq / 2 - 1.5):
+        distance = np.abs(frequencies - mains)
+        peak, around = power[:, distance <= step], (distance >= 2.5 * step) & (distance <= 2.5 * step + 3)
+        # The higher side, so that the slope of a low-pass is no peak.
+        sides = [around & side for side in (frequencies < mains, frequencies > mains)]
+        floor = np.max([np.median(power[:, side], axis=1) for side in sides if side.any()], axis=0)
+        heights[mains] = np.quantile(peak.max(axis=1) / floor, 0.75)
+        shares[mains] = np.quantile(peak.sum(axis=1) / power[:, frequencies >= 1].sum(axis=1), 0.75)
+    humming = [mains for mains in FREQUENCIES if heights.get(mains, 0) >= PEAK and shares[mains] > 1e-6]
+    if not humming or heights.get(expected or 0, 0) >= _NO_PEAK:
+        return None
+    loudest = max(humming, key=shares.__getitem__)
+    return Hum(loudest, bool(shares[loudest] >= _STRONG))

@@ -1,0 +1,77 @@
+"""The pulses of a stimulator (FES, TMS, a reflex stimulus): finding them, and bridging them."""
+
+import math
+from collections.abc import Iterable
+
+import numpy as np
+
+from premotor.arrays import TIME_TOLERANCE, Array
+from premotor.dataset.matching import selects
+from premotor.dataset.spans import Samples, merged, true_spans, usual_change
+from premotor.dataset.stimulation_settings import Stimulation
+from premotor.labels import to_number
+from premotor.tables import Row
+
+# A pulse leaps from one sample to the next by so many usual changes and so many volts, on this share of the channels.
+LEAP_IN_SD = 12
+SMALLEST_VOLTS = 50e-6
+SHARE_OF_CHANNELS = 0.2
+# Leaps this close together belong to one pulse, and what lasts longer than the longest is a muscle or a movement.
+_ONE_PULSE_S = 0.008
+LONGEST_S = 0.03
+# Muscle has spikes as steep, but amid others of half their size.
+_ABOVE_SURROUNDINGS = 10
+_SURROUNDINGS_S = 0.05
+
+
+def pulse_times(stimulation: Stimulation, events: Iterable[Row], recording: Row) -> list[float]:
+    """When the declared pulses come, in seconds. `recording` holds the columns that are true of all its events."""
+    times: set[float] = set()
+    for event in events if stimulation.events else []:
+        if selects(stimulation.events or {}, event, recording) and (onset := to_number(event["onset"])) is not None:
+            rate, duration = stimulation.rate, to_number(event.get("duration")) or 0.0
+            count = math.ceil(duration * rate - TIME_TOLERANCE) if rate else 1
+            times.update(onset + (index / rate if rate else 0) for index in range(max(count, 1)))
+    return sorted(times)
+
+
+def pulse_spans(times: Iterable[float], window: tuple[float, float], sfreq: float, n_times: int) -> list[Samples]:
+    """Every sample within the window around each pulse, whose own time is known only to the nearest sample."""
+    first, last = math.floor(window[0] * sfreq + 1e-6), math.ceil(window[1] * sfreq - 1e-6)
+    samples = (round(time * sfreq) for time in times)
+    spans = ((max(sample + first, 0), min(sample + last + 1, n_times)) for sample in samples)
+    return merged(span for span in spans if span[0] < span[1])
+
+
+def bridge(data: Array, spans: Iterable[Samples]) -> None:
+    """Put a straight line across each span of channels × samples, from the sample before it to the one after."""
+    for start, stop in spans:
+        if ends := [data[:, sample] for sample in (start - 1, stop) if 0 <= sample < data.shape[1]]:
+            data[:, start:stop] = np.linspace(ends[0], ends[-1], stop - start + 2, axis=1)[:, 1:-1]
+
+
+def find_pulses(eeg: Array, rows: list[int], sfreq: float, stretches: list[Samples]) -> list[int]:
+    """The first sample of each brief, steep deflection that many channels share."""
+    usual = usual_change(eeg)
+    rows = [row for row in rows if usual[row] > 0]
+    least = np.maximum(LEAP_IN_SD * usual, SMALLEST_VOLTS)
+    counts = np.zeros(eeg.shape[1], dtype=np.int16)
+    for row in rows:
+        counts[1:] += np.abs(np.diff(eeg[row])) > least[row]
+    needed = max(SHARE_OF_CHANNELS * len(rows), 2)
+    found = []
+    for first, last in stretches:
+        leaps = true_spans(counts[first + 1 : last] >= needed)
+        for start, stop in merged(leaps, max(round(_ONE_PULSE_S * sfreq), 1)):
+            span = first + 1 + start, first + 1 + stop
+            if stop - start <= max(LONGEST_S * sfreq, 3) and _standing_alone(eeg, rows, sfreq, span) >= needed:
+                found.append(span[0])
+    return found
+
+
+def _standing_alone(eeg: Array, rows: list[int], sfreq: float, span: Samples) -> int:
+    """On how many channels it is much steeper than what surrounds it."""
+    reach = max(round(_SURROUNDINGS_S * sfreq), 8)
+    steepest = np.abs(np.diff(eeg[rows, span[0] - 1 : span[1]])).max(axis=1)
+    around = np.abs(np.diff(eeg[rows, max(span[0] - reach, 0) : span[1] + reach]))
+    return int((steepest > _ABOVE_SURROUNDINGS * np.median(np.nan_to_num(around), axis=1)).sum())
