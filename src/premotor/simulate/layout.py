@@ -101,9 +101,8 @@ class SimulatedRun:
     @property
     def sidecars(self) -> Sidecars:
         channels = [*map(Channel, EEG), Channel(EMG, "emg")]
-        return Sidecars(
-            float(self.settings.sfreq), self.duration, MAINS, ", ".join(REFERENCE), "continuous", channels=channels
-        )
+        sfreq, reference = float(self.settings.sfreq), ", ".join(REFERENCE)
+        return Sidecars(sfreq, self.duration, MAINS, reference, "continuous", eeg_count=len(EEG), channels=channels)
 
     def _on_samples(self, times: Array) -> Array:
         return np.rint(times * self.settings.sfreq) / self.settings.sfreq
