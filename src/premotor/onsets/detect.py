@@ -27,6 +27,8 @@ class Activity:
     """Frames × terms: the tissue's displacement from one frame to the next."""
     dropouts: Sequence[tuple[float, float]] = ()
     """From when to when the sensor gave nothing, while time went on."""
+    pulses: Sequence[float] = ()
+    """The times of a stimulator's pulses, which have been left out."""
 
 
 class Detection(NamedTuple):

@@ -14,6 +14,7 @@ _KEYS_OF_A_SIGNAL = {
     "channel": ("emg", "force"),
     "smooth": ("emg", "force"),
     "dropouts": ("emg", "force"),
+    "blank": ("emg", "force"),
     "band": ("emg",),
     "line_noise": ("emg",),
     "lowpass": ("force",),
@@ -116,6 +117,9 @@ class OnsetSettings(Settings):
     states none), or the event at its first sample. `auto` takes the best that there is."""
     dropouts: Dropouts = "auto"
     """`auto` also takes zeros, held values, codes, rails and drawn lines as missing; `marked` takes only n/a."""
+    blank: Window | None = None
+    """Seconds to leave out around each pulse of `cleaning.stimulation`; by default, its window. In a muscle that is
+    stimulated, take in the M-wave, as with [-0.001, 0.015]."""
     video: Video | None = None
     """For ultrasound."""
     cues: Condition | None = None

@@ -6,6 +6,7 @@ import numpy as np
 
 from premotor.arrays import Array
 from premotor.dataset.signals import blaming
+from premotor.dataset.stimulation_settings import Stimulation
 from premotor.findings import Findings
 from premotor.job import Job
 from premotor.onsets.activity import emg_activity, force_activity, force_sign, levelled_force
@@ -17,6 +18,7 @@ from premotor.onsets.doubts import clipping_doubts, emg_doubts, force_doubts
 from premotor.onsets.muscle import read_muscle
 from premotor.onsets.overrules import Overrule
 from premotor.onsets.overruling import overruled
+from premotor.onsets.pulses import declared_pulses, evoked_doubts, pulsed_samples
 from premotor.onsets.reading import Opened
 from premotor.onsets.rest import SHORTEST_REST_S, quiet_samples
 from premotor.onsets.settings import OnsetSettings
@@ -44,6 +46,8 @@ def find_onsets(job: Job) -> None:
                 rest = _rest(job, activity.trace, cues, sign, settings, findings)
                 trace = activity.trace
                 movements, threshold, unseen = detect(activity, rest, settings, [(cue.onset, cue.end) for cue in cues])
+                for doubt in evoked_doubts(movements, activity.pulses, name):
+                    findings.fault("muscle_signal", doubt)
             except NoSignal as cause:
                 findings.exclude(f"{name} was not searched for movements: {cause}")
                 findings.note(f"{name} was not searched for movements: {cause}.")
@@ -79,14 +83,22 @@ def _activity(
     muscle = read_muscle(run, str(settings.channel), settings.signal == "emg", settings.clock, settings.dropouts)
     if complaint := settings.too_slow(muscle.trace.sfreq):
         raise NoSignal(complaint)
+    pulses: list[float] = []
+    if "stimulation" in job.settings:
+        stimulation = Stimulation.model_validate(job.settings["stimulation"])
+        pulses = declared_pulses(run, stimulation)
+        muscle = muscle.without_pulses(pulsed_samples(muscle.stored, pulses, settings.blank or stimulation.window))
+        if not np.isfinite(muscle.trace.values).any():
+            raise NoSignal(f"the stimulator's pulses leave nothing of {settings.channel}")
     signal, dropouts = muscle.mended()
     if settings.signal == "emg":
-        activity, sign = Activity(emg_activity(signal, settings, muscle.signal.mains), dropouts=dropouts), 1
+        trace = emg_activity(signal, settings, muscle.signal.mains, muscle.pulsed)
+        activity, sign = Activity(trace, dropouts=dropouts, pulses=pulses), 1
         doubts = list(emg_doubts(signal, muscle.signal.unit))
     else:
         sign = sign or force_sign(signal, settings)
         levelled = levelled_force(signal, settings, sign)
-        activity = Activity(force_activity(levelled, settings), force=levelled, dropouts=dropouts)
+        activity = Activity(force_activity(levelled, settings), force=levelled, dropouts=dropouts, pulses=pulses)
         doubts = list(force_doubts(signal, settings, sign))
     # At rest the heartbeat is all there is, and nothing goes either way.
     doubts = [] if run.recording.task == settings.rest_task else [*doubts, *clipping_doubts(signal)]

@@ -15,6 +15,9 @@ def plan_onsets(plan: Plan) -> dict[str, Step]:
     """The step of each detector that finds its sessions' movements."""
     detectors = plan.study.config.onsets
     _check_overrules(plan)
+    for name, settings in detectors.items():
+        if settings.blank and not plan.study.config.cleaning.stimulation:
+            raise PremotorError(f"onsets.{name}.blank needs the pulses. Declare them in cleaning.stimulation.")
     steps = {name: _plan_detection(plan, name, detectors[name]) for name in sorted(detectors)}
     tables = {name: _plan_results(plan, name, step) for name, step in steps.items()}
     if len(steps) > 1:
@@ -67,12 +70,14 @@ def _plan_detection(plan: Plan, name: str, settings: OnsetSettings) -> Step:
         inputs = {"raw": plan.raw([path for source in sources + rest for path in source.files()])}
         if tracking:
             inputs["tracked"] = [tracking.file("tracked", unit)]
-        own = {
+        own: dict[str, Any] = {
             "onsets": settings.plain(),
             "sources": [source.plain() for source in sources],
             "rest": [source.plain() for source in rest],
             "overrules": [rule.plain() for rule in _overrules(plan, unit).get(name, [])],
         }
+        if settings.channel and (stimulation := plan.study.config.cleaning.stimulation):
+            own["stimulation"] = stimulation.plain()
         jobs[unit] = PlannedJob(inputs, own)
     endings = {"movements": "movements.tsv", "cues": "cues.tsv", "traces": "activity.npz", "findings": "onsets.json"}
     outputs = {output: f"{SESSION_FILE}_desc-{name}_{ending}" for output, ending in endings.items()}
