@@ -88,3 +88,17 @@ def test_a_shared_drift_a_shared_jolt_and_close_coupling_make_no_copies():
     for trials in (jolted, drifting, coupled):
         assert originals([trials]) == [0, 1]
     assert originals([own, own[:, :1] * [[1], [-3]]]) == [0, 0]
+
+
+@pytest.mark.parametrize(
+    ("nodes", "named"), [(None, "C3-Cz."), (["C3", "mid", "F3"], "C3-mid."), (["C3", "C4", "F3"], None)]
+)
+def test_a_measured_pair_that_gel_bridges_gets_a_note(tmp_path, nodes, named):
+    cap = [*CAP, "Fp1", "Fp2", "P3", "P4", "O1", "O2", "T7", "T8"]
+    data = noise(0, channels=cap, sd=15)
+    data[cap.index("Cz")] = data[cap.index("C3")] + 0.03 * data[cap.index("Cz")]
+    results = run(tmp_path, data, cap, nodes=nodes, sites={"mid": {"mean": ["Cz", "Pz"]}})
+    assert excluded(results) == set()
+    for name in ANALYSES:
+        notes = [note for found in read_findings(results.glob(f"sub-01/eeg/*-{name}_*.json")) for note in found.notes]
+        assert [named in note for note in notes if "Gel bridges" in note] == ([True] if named else [])

@@ -10,7 +10,7 @@ import numpy as np
 from premotor.analyses.graph import thresholds
 from premotor.analyses.graph.describe import Nodal, Whole, describe
 from premotor.analyses.graph.settings import Graph
-from premotor.analyses.nodes.copies import COPY_REASON, copies_note
+from premotor.analyses.nodes.copies import BRIDGED_NOTE, COPY_REASON, copies_note
 from premotor.analyses.nodes.pairs import as_matrix, pair_labels
 from premotor.arrays import Array, NamedArray, read_arrays, seeded, write_arrays
 from premotor.errors import listing
@@ -54,7 +54,7 @@ def _measure_graphs(job: Job, settings: Graph, findings: Findings) -> dict[str, 
     if len(nodes.axes["site"]) < 2:
         findings.exclude("fewer than two nodes are left")
         return {}
-    _note_deciding_trials(job, method, findings)
+    _take_over_notes(job, method, findings)
     axes = {axis: edges.axes[axis] for axis in ("condition", "band", "window")}
     keep = thresholds.strongest if settings.threshold is None else thresholds.above
     graphs = []
@@ -103,9 +103,11 @@ def _without_copies(edges: NamedArray, nodes: NamedArray, findings: Findings) ->
     return edges.take("pair", pair_labels(kept)) if len(kept) > 1 else edges, nodes.take("site", kept)
 
 
-def _note_deciding_trials(job: Job, method: str, findings: Findings) -> None:
-    """A graph has no trials of its own, and takes the connectivity's warning over."""
+def _take_over_notes(job: Job, method: str, findings: Findings) -> None:
+    """A graph has no trials or electrodes of its own, and repeats the connectivity's warnings of them."""
     for note in (note for found in read_findings(job.inputs["of_findings"]) for note in found.notes):
+        if note.startswith(BRIDGED_NOTE):
+            findings.note(note)
         trial, _, decided = note.partition(" decides ")
         if re.search(rf"\b{method}\b", decided):
             findings.note(

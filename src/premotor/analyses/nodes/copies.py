@@ -9,6 +9,7 @@ from premotor.arrays import Array
 from premotor.errors import listing
 
 COPY_REASON = "a copy of another node up to sign and scale"
+BRIDGED_NOTE = "Gel bridges the electrodes of these pairs of nodes"
 # The most of a node's variance that its copy leaves unexplained: room for a file's rounding. Real neighbours can
 # share a drift as closely, so the changes from sample to sample, in which rounding weighs more, must agree too.
 _UNEXPLAINED, _UNEXPLAINED_CHANGES = 1e-4, 1e-2

@@ -3,11 +3,12 @@
 import math
 from collections import Counter
 from dataclasses import dataclass, replace
+from itertools import combinations, compress
 
 import mne
 import numpy as np
 
-from premotor.analyses.nodes.copies import originals
+from premotor.analyses.nodes.copies import BRIDGED_NOTE, originals
 from premotor.analyses.nodes.settings import NodeAnalysis, SurfaceLaplacian
 from premotor.arrays import Array, in_window
 from premotor.channels import channel_key, find_channel
@@ -31,6 +32,8 @@ class Node:
     weights: Array
     position: list[float]
     rebuilt: bool = False
+    electrodes: frozenset[str] = frozenset()
+    """Those that a site is made of, before any surface Laplacian."""
     copy_of: str | None = None
     """An earlier node with the same signal."""
 
@@ -81,12 +84,27 @@ def session_nodes(
         return []
     if not settings.regions:
         _note_repairs(trials, conditions, findings)
+        _note_bridges(nodes, trials.cleaned.about.bridged, findings)
     samples = (one.data[:: math.ceil(len(one) / _TRIALS_TO_COMPARE)] for one in conditions)
     first = originals((node_signals(nodes, trial[:, own]) for trial in sample) for sample in samples)
     return [
         node if nodes[row] is node else replace(node, copy_of=nodes[row].name)
         for node, row in zip(nodes, first, strict=True)
     ]
+
+
+def _note_bridges(nodes: list[Node], groups: list[list[str]], findings: Findings) -> None:
+    pairs = [
+        f"{first.name}-{second.name}"
+        for group in groups
+        for first, second in combinations([node for node in nodes if node.electrodes.intersection(group)], 2)
+        if len((first.electrodes | second.electrodes).intersection(group)) > 1
+    ]
+    if pairs:
+        findings.note(
+            f"{BRIDGED_NOTE}, which locks their phases whatever the brain does: {listing(dict.fromkeys(pairs))}. Leave "
+            "one of each out of `sites`, or list it under bad_channels in the decisions file and write  rebuilt: drop."
+        )
 
 
 def _note_repairs(trials: Trials, conditions: list[ConditionTrials], findings: Findings) -> None:
@@ -139,6 +157,7 @@ def _sites(job: Job, settings: NodeAnalysis, trials: Trials, findings: Findings)
             weights[name] if transform is None else weights[name] @ transform,
             positions[weights[name] > 0].mean(axis=0).tolist(),
             bool(rebuilt[weights[name] != 0].any()),
+            frozenset(compress(trials.channels, weights[name])),
         )
         for name in sorted(weights, key=lambda name: len(order) if name in defined else order.index(channel_key(name)))
     ]
