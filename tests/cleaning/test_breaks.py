@@ -158,3 +158,20 @@ def test_no_epoch_spans_two_stored_trials_and_check_says_why(tmp_path):
     (exclusion,) = found.table("exclusions")
     assert exclusion["participant_id"] == "sub-02" and "the trial that the recording stores" in exclusion["reason"]
     assert "[-2, 1.995]" in found.notes and "[-2, 1.995]" in check_study(found.config).warnings[0]
+
+
+def test_the_epochs_own_high_pass_is_continued_past_a_break(tmp_path, clean):
+    epochs = TRIALS | {"filter": {"band": [0.1, 10]}}
+    found = Measured(tmp_path, Person(), paused(at=CUES[4] - 2), epochs=epochs, cleaning={"highpass": None})
+    assert found.values[1] == pytest.approx(found.values[0], rel=0.02)
+
+
+def test_a_pause_that_nothing_marks_is_no_movement(tmp_path):
+    def movements(**options):
+        person = paused(rate=500)
+        bursts = 1 + 30 * ((person.times - CUES[0] - 0.3) % 7 < 0.8) * (person.times > CUES[0])
+        person.add_channel("EMG", bursts * person.rng.normal(0, 3, len(bursts)) + 4000 * (person.times >= PAUSE))
+        found = Measured(tmp_path, person, onsets={"burst": {"channel": "EMG", "signal": "emg"}}, **options)
+        return len(found.table("onsets/burst"))
+
+    assert (movements(), movements(decisions={"sub-01": {"no_breaks": [PAUSE]}})) == (len(CUES), len(CUES) + 1)

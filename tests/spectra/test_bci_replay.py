@@ -154,3 +154,29 @@ def test_bad_settings_are_refused(tmp_path, keys, message):
     write_recording(tmp_path / "bids", "sub-01_task-bci", rhythm(1, 10), EVENTS)
     with pytest.raises(PremotorError, match=message):
         check_study(config(tmp_path, **keys))
+
+
+def amplitudes(folder, signal, channels=CHANNELS, cleaning=None, **keys):
+    write_recording(folder / "bids", "sub-01_task-bci", signal, EVENTS, channels)
+    trials = replay(folder, cleaning=UNCLEANED | (cleaning or {}), site="Cz", reference="average", **keys)[1]
+    return values(trials, measure="task_amplitude")
+
+
+def test_channels_that_spoil_the_average_stay_out_of_the_replays(tmp_path):
+    signal = rhythm(1, [5, 8])
+    spoiled = np.vstack([signal, 1000 * noise(2, SECONDS)[:1], 30 * rhythm(3, [40])[[CHANNELS.index("Cz")] * 2]])
+    found = amplitudes(tmp_path / "spoiled", spoiled, [*CHANNELS, "O1", "Grip", "EEG A2-A1"])
+    np.testing.assert_allclose(found, amplitudes(tmp_path / "clean", signal), rtol=1e-4)
+
+
+def test_the_replay_bridges_declared_pulses_and_crosses_no_jump(tmp_path):
+    signal = rhythm(1, [5, 8])
+    expected = amplitudes(tmp_path / "clean", signal)
+    for event in EVENTS:
+        signal[:, round((event["onset"] + 1) * SFREQ)] += np.linspace(-3000, 5000, len(CHANNELS))
+    signal[:, round((EVENTS[3]["onset"] + 1.5) * SFREQ) :] += np.linspace(2000, -900, len(CHANNELS))[:, None]
+    stimulation = {"events": {"trial_type": "foot"}, "window": [1, 1.001]}
+    found = amplitudes(tmp_path / "pulsed", signal, cleaning={"stimulation": stimulation})
+    measured = np.delete(expected, 3) if len(found) < len(expected) else expected
+    np.testing.assert_allclose(found[np.isfinite(found)], measured[np.isfinite(found)], rtol=0.15)
+    assert np.isfinite(found).sum() == len(EVENTS) - 1

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from premotor.arrays import Array
 from premotor.channels import find_channel
 from premotor.cleaning.bad_channels import FEWEST_TO_COMPARE, FLAT_VOLTS, find_bad_channels, flat_channels
 from premotor.cleaning.bridges import bridged_groups
@@ -11,8 +12,9 @@ from premotor.cleaning.likeness import Likeness
 from premotor.cleaning.outliers import too_few_note
 from premotor.cleaning.settings import BadChannelLimits, CleaningSettings
 from premotor.cleaning.spoilers import FAR, behaves_as_eeg, unrelated, wrong_gains
-from premotor.dataset.derivations import strangers
+from premotor.dataset.derivations import differences, strangers
 from premotor.dataset.positions import Positions
+from premotor.dataset.spans import usual_change
 from premotor.errors import listing
 from premotor.findings import Findings
 
@@ -46,6 +48,18 @@ def other_inputs(
         text = f"{name} is typed as EEG, but it is no known electrode and its signal is unlike theirs. It is left out."
         found.fault("channels_left_out", text)
     return others
+
+
+def spoiling_as_recorded(names: list[str], eeg: Array, sfreq: float, kept: list[str]) -> dict[str, str]:
+    """For an analysis of the raw signal: the channels that cleaning leaves out, or finds to have a wrong gain."""
+    others = [name for name in differences(names) if not find_channel(name, kept)]
+    slow = dict(zip(names, usual_change(eeg, round(sfreq)).tolist(), strict=True))
+    copies = [FastCopy(dict(zip(names, eeg, strict=True)), {}, None, slow).without(others)]
+    runs = likenesses(copies, sfreq)
+    others += other_inputs(copies, runs, {}, kept, Findings())
+    caps = [run.among([name for name in run.names if name not in others]) for run in runs]
+    gains = [name for cap in caps for name in wrong_gains(cap, {}, beyond_doubt=True)]
+    return dict.fromkeys(others, "is no scalp electrode") | dict.fromkeys(gains, f"has a {WRONG_GAIN}")
 
 
 def detect_bad_channels(

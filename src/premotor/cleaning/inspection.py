@@ -41,11 +41,11 @@ def inspect_run(
     root: Path, run: Run, planned: dict[str, Any], ignored: list[str], settings: ReadingSettings, found: Findings
 ) -> Inspection:
     """The run's pulses are bridged in place."""
-    name, rows = run.recording.name, run.rows(ignored)
+    rows = run.rows(ignored)
     pulses = _declared_pulses(run, planned, rows, settings)
     bridge_pulses(run, pulses)
-    signal = Signal(root / run.recording.signal, run.raw, run.sidecars, run.eeg, rows, pulses)
-    timeline = find_timeline(name, signal, Stated(**planned["stated"]), found)
+    signal = Signal(root, run.recording, run.raw, run.sidecars, run.eeg, rows, pulses)
+    timeline = find_timeline(signal, Stated(**planned["stated"]), found)
     _tell_of_other_pulses(run, rows, timeline, bool(pulses), found)
     return Inspection(timeline, pulses, *_mains(run, rows, timeline, settings, found))
 

@@ -29,14 +29,14 @@ class Likeness:
 
     @classmethod
     def of(cls, traces: dict[str, Array], sfreq: float) -> Self | None:
-        """From seconds that are spread over a high-passed run; None if it has too few."""
+        """From seconds that are spread over a run; None if it has too few."""
         length = round(sfreq)
         count = len(next(iter(traces.values()), [])) // length
         if count < FEWEST_SECONDS or length < 2 * BAND_EDGES[-2] + 4:
             return None
         chosen = np.unique(np.linspace(0, count - 1, min(count, _MOST_SECONDS)).astype(int))
         seconds = np.array([trace[: count * length].reshape(count, length)[chosen] for trace in traces.values()])
-        taper = np.hanning(length)
+        seconds, taper = np.nan_to_num(seconds - seconds.mean(axis=-1, keepdims=True)), np.hanning(length)
         spectra = np.fft.rfft(seconds * taper)[..., : BAND_EDGES[-1]] * np.sqrt(2 / (length * taper @ taper))
         power = np.add.reduceat(np.abs(spectra) ** 2, BAND_EDGES[:-1], axis=-1)
         typical = np.sqrt(np.median(power, axis=1))

@@ -12,15 +12,13 @@ from premotor.channels import electrode_named_in, find_channel, match_channels
 from premotor.cleaning.settings import ReadingSettings
 from premotor.dataset.amplitude import check_amplitude, scale_of
 from premotor.dataset.derivations import differences, is_bipolar
+from premotor.dataset.lost import mostly_missing
 from premotor.dataset.recording import Recording
 from premotor.dataset.sidecars import Sidecars, read_sidecars
 from premotor.dataset.signals import blaming, open_signal, read_channels
 from premotor.dataset.spans import Samples
 from premotor.errors import PremotorError, listing
 from premotor.findings import Findings
-
-# A channel that lacks more of its samples than this is bad; below it, the gaps are cut from all channels.
-MOST_MISSING = 0.1
 
 
 @dataclass(frozen=True)
@@ -47,11 +45,8 @@ class Run:
         return [row for row, name in enumerate(self.channels) if name not in ignoring]
 
     def missing_channels(self) -> list[str]:
-        missing = ~np.isfinite(self.eeg)
-        # A gap in the whole recording is no one channel's fault.
-        recorded = ~missing[[name != self.reference for name in self.channels]].all(axis=0)
-        shares = missing[:, recorded].mean(axis=1) if recorded.any() else np.ones(len(missing))
-        return [name for name, share in zip(self.channels, shares, strict=True) if share > MOST_MISSING]
+        missing = mostly_missing(self.eeg, self.rows([self.reference or ""]))
+        return [name for name, is_missing in zip(self.channels, missing, strict=True) if is_missing]
 
     def aligned(self, channels: list[str], stretch: Samples, blank: list[str]) -> Array:
         """A stretch with its rows in the given order; absent and `blank` channels are zero."""

@@ -8,6 +8,9 @@ from premotor.dataset.moments import Moment
 from premotor.dataset.stimulation_settings import Stimulation
 from premotor.settings import AnyNumberOf, Band, Count, OneOrMore, Positive, Settings, Share
 
+# Each recording carries its own part of these, so that one participant's entry reruns no one else.
+_IN_THE_RECORDING = {"rename", "breaks"}
+
 
 class BadChannelLimits(Settings):
     """The limits of `bad_channels: auto`, after PREP (Bigdely-Shamlo et al. 2015), and of `faster`."""
@@ -138,8 +141,7 @@ class CleaningSettings(ReadingSettings):
     def for_fitting(self) -> dict[str, Any]:
         """What bad channels and ICA depend on, so that other changes refit nothing."""
         keys = {*ReadingSettings.model_fields, "bad_channels", "bad_channel_limits", "interpolate"}
-        # Each recording carries its own new names.
-        keys.remove("rename")
+        keys -= _IN_THE_RECORDING
         ica = (
             self.ica.model_dump(mode="json", include={"components", "highpass", "gradient_band"}) if self.ica else None
         )
@@ -147,7 +149,7 @@ class CleaningSettings(ReadingSettings):
 
     def for_applying(self) -> dict[str, Any]:
         """All but the rule of exclusion, which changes no signal."""
-        return self.model_dump(mode="json", exclude={"max_bad_channels", "rename"})
+        return self.model_dump(mode="json", exclude={"max_bad_channels", *_IN_THE_RECORDING})
 
 
 class Decision(Settings):

@@ -1,6 +1,7 @@
 """The user's own file of overruled channels, components and onsets. It is only ever read."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +13,7 @@ from premotor.cleaning.settings import Decision
 from premotor.config.messages import describe, validation_problems
 from premotor.config.yaml_file import read_yaml
 from premotor.dataset.moments import Moment
-from premotor.dataset.overview import Dataset
+from premotor.dataset.overview import Dataset, Described
 from premotor.dataset.recording import Recording
 from premotor.errors import PremotorError, listing, unknown
 from premotor.formats import DECISIONS_FORMAT, FORMAT_KEY, format_fault
@@ -69,6 +70,25 @@ def _entries(path: Path) -> dict[str, Any]:
     if fault := format_fault(entries.pop(FORMAT_KEY, 1), DECISIONS_FORMAT):
         raise PremotorError(f"{path} {fault}")
     return entries
+
+
+def with_breaks_decided(dataset: Dataset, decisions: dict[str, SessionDecision], searched: bool) -> Dataset:
+    """Each recording carries them, so that cleaning, the detectors and the replay all see the same breaks."""
+    undecided = SessionDecision()
+
+    def decided(run: Described) -> Described:
+        decision = decisions.get(run.recording.session_label, undecided)
+        added, denied = (
+            sorted(moment.at for moment in moments if moment.concerns(run.recording))
+            for moments in (decision.breaks, decision.no_breaks)
+        )
+        if searched and not added and not denied:
+            return run
+        return replace(
+            run, recording=replace(run.recording, searched=searched, added_breaks=added, denied_breaks=denied)
+        )
+
+    return replace(dataset, described=list(map(decided, dataset.described)))
 
 
 def decisions_problems(decisions: dict[str, SessionDecision], context: Context) -> Iterator[Problem]:

@@ -8,7 +8,7 @@ from typing import Any
 from premotor.analyses.base import Context
 from premotor.config.caps import settled_cleaning
 from premotor.config.checks import study_problems
-from premotor.config.decisions import SessionDecision, decisions_problems, read_decisions
+from premotor.config.decisions import SessionDecision, decisions_problems, read_decisions, with_breaks_decided
 from premotor.config.messages import describe
 from premotor.config.model import Config
 from premotor.config.salvage import salvage
@@ -71,10 +71,6 @@ def examine_study(given: dict[str, Any], source: str) -> tuple[Study | None, lis
     if config is None or found is None:
         return None, [describe(source, problems)]
     dataset, recordings = found
-    cleaning = settled_cleaning(config, dataset)
-    context = Context(dataset, cleaning, config.sites, config.bands, config.epochs, config.analyses, config.onsets)
-    problems += rename_problems(dataset, config.cleaning.rename)
-    problems += [problem for problem in study_problems(config, context) if not salvaged.explains(problem)]
     decisions_file = Path(config.decisions).expanduser()
     decisions: dict[str, SessionDecision] = {}
     errors = []
@@ -82,6 +78,11 @@ def examine_study(given: dict[str, Any], source: str) -> tuple[Study | None, lis
         decisions = read_decisions(decisions_file, recordings)
     except PremotorError as error:
         errors.append(str(error))
+    dataset = with_breaks_decided(dataset, decisions, config.cleaning.breaks == "auto")
+    cleaning = settled_cleaning(config, dataset)
+    context = Context(dataset, cleaning, config.sites, config.bands, config.epochs, config.analyses, config.onsets)
+    problems += rename_problems(dataset, config.cleaning.rename)
+    problems += [problem for problem in study_problems(config, context) if not salvaged.explains(problem)]
     if overruled := list(decisions_problems(decisions, context)):
         errors.append(describe(str(decisions_file), overruled))
     fatal, warnings = (

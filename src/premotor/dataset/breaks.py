@@ -11,6 +11,7 @@ from premotor.dataset import lost
 from premotor.dataset.embedded import embedded_events
 from premotor.dataset.jumps import find_jumps
 from premotor.dataset.marks import Mark, read_marks
+from premotor.dataset.recording import Recording
 from premotor.dataset.sidecars import Sidecars
 from premotor.dataset.spans import Samples, between, merged, true_spans
 from premotor.dataset.stated import Stated
@@ -30,7 +31,8 @@ _BY_THE_USER = "the user's decision"
 
 @dataclass(frozen=True)
 class Signal:
-    path: Path
+    root: Path
+    recording: Recording
     raw: mne.io.BaseRaw
     sidecars: Sidecars
     eeg: Array
@@ -40,16 +42,17 @@ class Signal:
     """A stimulator's pulses. What they leave behind is no break."""
 
 
-def find_timeline(name: str, signal: Signal, stated: Stated, found: Findings) -> Timeline:
+def find_timeline(signal: Signal, stated: Stated, found: Findings) -> Timeline:
+    recording = signal.recording
     eeg, rows, sfreq, n_times = signal.eeg, signal.rows, signal.raw.info["sfreq"], signal.eeg.shape[1]
-    marks = [Mark(*mark) for mark in stated.marks] + read_marks(embedded_events(signal.raw), signal.path.name)
-    marks += status_marks(signal.path, signal.raw) if stated.search else []
+    marks = [Mark(*mark) for mark in stated.marks] + read_marks(embedded_events(signal.raw), recording.signal)
+    marks += status_marks(signal.root / recording.signal, signal.raw) if recording.searched else []
     stored = stored_length(signal.sidecars, marks, stated.onsets, n_times, sfreq)
     marks = with_stored_trials(marks, stored, n_times, sfreq)
 
     def stands(span: Samples) -> bool:
         reach = SAME_BREAK_S * sfreq
-        return not any(span[0] - reach <= time * sfreq <= span[1] + reach for time in stated.denied)
+        return not any(span[0] - reach <= time * sfreq <= span[1] + reach for time in recording.denied_breaks)
 
     causes = {
         span: mark.label
@@ -57,11 +60,12 @@ def find_timeline(name: str, signal: Signal, stated: Stated, found: Findings) ->
         for span in in_samples([mark], sfreq, n_times)
         if mark.kind == "break" and (mark.label == STORED_TRIAL or stands(span))
     }
-    causes |= {(sample, sample): _BY_THE_USER for time in stated.added if (sample := round(time * sfreq)) < n_times}
+    added = (round(time * sfreq) for time in recording.added_breaks)
+    causes |= {(sample, sample): _BY_THE_USER for sample in added if sample < n_times}
 
     missing, still = lost.missing_and_still(eeg, rows)
     gone = merged([*true_spans(missing), *lost.held_spans(still, lost.SURELY_LOST_S * sfreq)])
-    filled = lost.filled_spans(eeg, rows, sfreq, still) if stated.search else []
+    filled = lost.filled_spans(eeg, rows, sfreq, still) if recording.searched else []
     filled = [span for span in filled if stands(span) and not _within(span, signal.bridged, 1)]
     losses = merged([*gone, *filled])
     # Harmless padding stays in what is filtered and fitted, so that released numbers and ICA decisions hold.
@@ -70,16 +74,17 @@ def find_timeline(name: str, signal: Signal, stated: Stated, found: Findings) ->
     gone_padding = [span for span in gone if _within(span, padding, 0)]
     stretches = between([*causes, *losses, *gone_padding], (0, n_times))
 
-    jumps = find_jumps(eeg, rows, sfreq, stretches) if stated.search else []
+    jumps = find_jumps(eeg, rows, sfreq, stretches) if recording.searched else []
     jumps = [span for span in jumps if stands(span) and not _near(span, signal.bridged, 0.05 * sfreq)]
     stretches = long_enough((part for whole in stretches for part in between(jumps, whole)), sfreq, stored)
 
     extent = next(iter(between([span for span in padding if _near(span, gone_padding, 0)], (0, n_times))), (0, 0))
     causes = {span: cause for span, cause in causes.items() if span[1] > 0 and not _within(span, losses, 0)}
     new = [span for span in jumps if not _near(span, [*causes, *losses], SAME_BREAK_S * sfreq)]
-    _tell(name, signal, causes | dict.fromkeys(new, "most channels jump"), losses, stored, found)
+    _tell(signal, causes | dict.fromkeys(new, "most channels jump"), losses, stored, found)
     bad_spans = in_samples((mark for mark in marks if mark.kind == "bad"), sfreq, n_times)
-    return Timeline(stretches, extent, bad_spans, padding, stored)
+    skips = sorted([*(start for start, stop in causes if start == stop), *(sum(span) // 2 for span in new)])
+    return Timeline(stretches, extent, bad_spans, padding, stored, skips)
 
 
 def _is_harmless_padding(span: Samples, signal: Signal) -> bool:
@@ -97,9 +102,9 @@ def _near(span: Samples, others: Sequence[Samples], reach: float) -> bool:
 
 
 def _tell(
-    name: str, signal: Signal, causes: dict[Samples, str], losses: list[Samples], stored: int | None, found: Findings
+    signal: Signal, causes: dict[Samples, str], losses: list[Samples], stored: int | None, found: Findings
 ) -> None:
-    sfreq, n_times = signal.raw.info["sfreq"], signal.eeg.shape[1]
+    name, sfreq, n_times = signal.recording.name, signal.raw.info["sfreq"], signal.eeg.shape[1]
 
     def when(span: Samples) -> str:
         start, stop = (f"{sample / sfreq:.2f}" for sample in span)

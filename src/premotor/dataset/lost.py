@@ -3,8 +3,10 @@
 import numpy as np
 
 from premotor.arrays import Array
-from premotor.dataset.spans import Samples, merged, true_spans, usual_change
+from premotor.dataset.spans import Samples, merged, spread_over, true_spans, usual_change
 
+# A channel that lacks more of its samples than this is bad; below it, the gaps are cut from all channels.
+MOST_MISSING = 0.1
 # Stillness this long is never EEG, even in a recording that is mostly still.
 SURELY_LOST_S = 1.0
 SHORTEST_FILLING_S = 0.1
@@ -17,9 +19,18 @@ _MOST_CHANNELS = 0.8
 _COARSE_RATE = 100
 
 
+def mostly_missing(eeg: Array, judges: list[int] | None = None) -> Array:
+    """Which rows lack too many values. A gap in all of the `judges` is no one channel's fault."""
+    missing = ~np.isfinite(eeg)
+    if not missing.any():
+        return np.zeros(len(eeg), dtype=bool)
+    recorded = ~(missing if judges is None else missing[judges]).all(axis=0)
+    return missing[:, recorded].mean(axis=1) > MOST_MISSING if recorded.any() else np.ones(len(eeg), dtype=bool)
+
+
 def missing_and_still(eeg: Array, rows: list[int]) -> tuple[Array, Array]:
     """The samples at which any of these rows has no value, and those at which all repeat the sample before."""
-    missing, still = np.zeros(eeg.shape[1], dtype=bool), np.ones(eeg.shape[1], dtype=bool)
+    missing, still = np.zeros(eeg.shape[1], dtype=bool), np.full(eeg.shape[1], bool(rows))
     for row in rows:
         missing |= ~np.isfinite(eeg[row])
         still[1:] &= eeg[row, 1:] == eeg[row, :-1]
@@ -33,7 +44,7 @@ def held_spans(still: Array, shortest: float) -> list[Samples]:
 
 def filled_spans(eeg: Array, rows: list[int], sfreq: float, still: Array) -> list[Samples]:
     """Zeros, a held value, a rail or a straight line, in a recording that otherwise moves."""
-    if still.mean() > _MOST_STILL:
+    if not rows or still.mean() > _MOST_STILL:
         return []
     usual = usual_change(eeg, max(round(SHORTEST_FILLING_S * sfreq), 1))
     held = [
@@ -60,9 +71,10 @@ def _straight_spans(eeg: Array, rows: list[int], sfreq: float) -> list[Samples]:
     # At a high rate, true EEG too is straight from one sample to the next.
     step = max(round(sfreq / _COARSE_RATE), 1)
     counts, live = np.zeros(max(len(eeg[0, ::step]) - 2, 0), dtype=int), 0
+    places = spread_over(len(counts))
     for row in rows if len(counts) else []:
         bends = np.abs(np.diff(eeg[row, ::step], 2))
-        judged = bends[:: len(bends) // 1000 + 1]
+        judged = bends[places]
         # Rounding alone bends a signal that was computed and not recorded.
         if (usual := np.median(np.nan_to_num(judged))) > 1e-9:
             counts += bends < _STRAIGHT * usual

@@ -50,10 +50,6 @@ def is_mark(event: Row) -> bool:
     return _mark(event, "") is not None
 
 
-def find_breaks(events: Iterable[Row]) -> list[tuple[float, float]]:
-    return [(mark.start, mark.stop) for mark in read_marks(events)]
-
-
 def _mark(event: Row, signal: str) -> Mark | None:
     for label in (event[column].strip() for column in _LABEL_COLUMNS if column in event):
         is_point = _BREAK.fullmatch(label) or (signal.endswith(".set") and to_number(label) == _ERPLAB_BOUNDARY)

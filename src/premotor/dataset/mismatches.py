@@ -9,7 +9,7 @@ import numpy as np
 
 from premotor.arrays import Array
 from premotor.channels import match_channels
-from premotor.dataset.marks import find_breaks
+from premotor.dataset.marks import is_mark
 from premotor.dataset.recording import Recording
 from premotor.dataset.sidecars import Sidecars
 from premotor.dataset.stored_trials import STORED_TRIAL
@@ -101,7 +101,7 @@ def _nearest(ordered: Array, times: Array) -> Array:
 
 def _timed(rows: list[Row]) -> list[Row]:
     rows = [row for row in rows if to_number(row["onset"]) is not None and row.get("trial_type") != STORED_TRIAL]
-    return sorted((row for row in rows if not find_breaks([row])), key=lambda row: to_number(row["onset"]) or 0)
+    return sorted((row for row in rows if not is_mark(row)), key=lambda row: to_number(row["onset"]) or 0)
 
 
 def _onsets(rows: list[Row]) -> Array:

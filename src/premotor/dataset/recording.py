@@ -36,6 +36,11 @@ class Recording:
     onsets_from: str = "onset"
     trigger: dict[str, Any] = field(default_factory=dict)
     """Where there is no `events.tsv`: the keys that `events.trigger` sets, and as `named` the config's codes."""
+    searched: bool = True
+    """Whether its signal and status bits are searched for breaks, as `cleaning.breaks` says."""
+    added_breaks: list[float] = field(default_factory=list)
+    denied_breaks: list[float] = field(default_factory=list)
+    """The user's decisions, in seconds."""
 
     @cached_property
     def name(self) -> str:

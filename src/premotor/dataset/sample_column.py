@@ -8,7 +8,7 @@ import numpy as np
 
 from premotor.arrays import Array
 from premotor.dataset.headers import Header
-from premotor.dataset.marks import find_breaks
+from premotor.dataset.marks import is_mark
 from premotor.labels import NOT_APPLICABLE, to_number
 from premotor.tables import Row
 
@@ -81,7 +81,7 @@ def timed_by_sample(rows: list[Row], header: Header, sfreq: float) -> list[Row]:
         if sample is not None:
             timed.append(row | {"onset": repr((sample - first) / rate)})
         else:
-            timed.append(row if trusted or find_breaks([row]) else row | {"onset": NOT_APPLICABLE})
+            timed.append(row if trusted or is_mark(row) else row | {"onset": NOT_APPLICABLE})
     return timed
 
 

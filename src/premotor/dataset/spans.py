@@ -37,16 +37,26 @@ def between(spans: Iterable[Samples], whole: Samples) -> list[Samples]:
     return [(start, stop) for start, stop in zip(edges[::2], edges[1::2], strict=True) if start < stop]
 
 
+def spread_over(count: int) -> Array:
+    """A sample of so many places, evenly spread, but not in step with any hum, repeat or train of pulses."""
+    if count <= _MOST_JUDGED:
+        return np.arange(count)
+    return np.sort((np.arange(_MOST_JUDGED) * (np.sqrt(5) - 1) / 2 % 1 * count).astype(int))
+
+
 def usual_change(data: Array, lag: int = 1) -> Array:
     """For each row, a robust standard deviation of its change over so many samples; zero if it hardly ever moves."""
     if (count := data.shape[1] - lag) < 1:
         return np.zeros(len(data))
-    # Evenly spread, but not in step with any hum or repeat.
-    places = (np.arange(min(count, _MOST_JUDGED)) * (np.sqrt(5) - 1) / 2 % 1 * count).astype(int)
-    places = np.arange(count) if count <= _MOST_JUDGED else np.sort(places)
-    sizes = np.sort(np.abs(data[:, places + lag] - data[:, places]), axis=1)
+    places = spread_over(count)
+    return usual_size(data[:, places + lag] - data[:, places])
+
+
+def usual_size(changes: Array) -> Array:
+    """Each row's robust standard deviation about zero. Missing values do not count."""
+    sizes = np.sort(np.abs(changes), axis=1)
     known = np.isfinite(sizes).sum(axis=1)
-    return np.nan_to_num(sizes[np.arange(len(data)), (0.9 * known).astype(int)]) / _DECILE_IN_SD
+    return np.nan_to_num(sizes[np.arange(len(sizes)), (0.9 * known).astype(int)]) / _DECILE_IN_SD
 
 
 def block_means(data: Array, length: int) -> Array:

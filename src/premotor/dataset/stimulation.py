@@ -7,13 +7,13 @@ import numpy as np
 
 from premotor.arrays import TIME_TOLERANCE, Array
 from premotor.dataset.matching import selects
-from premotor.dataset.spans import Samples, merged, true_spans, usual_change
+from premotor.dataset.spans import Samples, merged, spread_over, true_spans, usual_change, usual_size
 from premotor.dataset.stimulation_settings import Stimulation
 from premotor.labels import to_number
 from premotor.tables import Row
 
 # A pulse leaps from one sample to the next by so many usual changes and so many volts, on this share of the channels.
-LEAP_IN_SD = 12
+LEAP_IN_SD = 8
 SMALLEST_VOLTS = 50e-6
 SHARE_OF_CHANNELS = 0.2
 # Leaps this close together belong to one pulse, and what lasts longer than the longest is a muscle or a movement.
@@ -54,14 +54,13 @@ def find_pulses(eeg: Array, rows: list[int], sfreq: float, stretches: list[Sampl
     """The first sample of each brief, steep deflection that many channels share."""
     usual = usual_change(eeg)
     rows = [row for row in rows if usual[row] > 0]
-    least = np.maximum(LEAP_IN_SD * usual, SMALLEST_VOLTS)
-    counts = np.zeros(eeg.shape[1], dtype=np.int16)
-    for row in rows:
-        counts[1:] += np.abs(np.diff(eeg[row])) > least[row]
     needed = max(SHARE_OF_CHANNELS * len(rows), 2)
+    if len(rows) < needed:
+        return []
+    counts = _leaping_channels(eeg, rows, usual)
     found = []
     for first, last in stretches:
-        leaps = true_spans(counts[first + 1 : last] >= needed)
+        leaps = true_spans(counts[first : last - 1] >= needed)
         for start, stop in merged(leaps, max(round(_ONE_PULSE_S * sfreq), 1)):
             span = first + 1 + start, first + 1 + stop
             if stop - start <= max(LONGEST_S * sfreq, 3) and _standing_alone(eeg, rows, sfreq, span) >= needed:
@@ -69,9 +68,25 @@ def find_pulses(eeg: Array, rows: list[int], sfreq: float, stretches: list[Sampl
     return found
 
 
+def _leaping_channels(eeg: Array, rows: list[int], usual: Array) -> Array:
+    """For each step between samples. Hum and the reference's noise can hide a pulse, but not against the cap's mean."""
+    alike = [row for row in rows if usual[row] <= 3 * np.median(usual[rows])]
+    common = np.diff(sum(eeg[row] for row in alike) / len(alike))
+    counts, judged = np.zeros((2, len(common)), dtype=np.int16), spread_over(len(common))
+    for row in rows:
+        steps = np.diff(eeg[row])
+        for count, seen in zip(counts, (steps, steps - common), strict=True):
+            size = np.abs(seen)
+            count += size > max(LEAP_IN_SD * usual_size(size[None, judged])[0], SMALLEST_VOLTS)
+    return np.asarray(counts.max(axis=0))
+
+
 def _standing_alone(eeg: Array, rows: list[int], sfreq: float, span: Samples) -> int:
     """On how many channels it is much steeper than what surrounds it."""
-    reach = max(round(_SURROUNDINGS_S * sfreq), 8)
-    steepest = np.abs(np.diff(eeg[rows, span[0] - 1 : span[1]])).max(axis=1)
-    around = np.abs(np.diff(eeg[rows, max(span[0] - reach, 0) : span[1] + reach]))
-    return int((steepest > _ABOVE_SURROUNDINGS * np.median(np.nan_to_num(around), axis=1)).sum())
+    first = max(span[0] - 1 - max(round(_SURROUNDINGS_S * sfreq), 8), 0)
+    steps = np.nan_to_num(np.diff(eeg[rows, first : span[1] + span[0] - first]))
+    counts = []
+    for seen in (np.abs(steps), np.abs(steps - np.median(steps, axis=0))):
+        steepest = seen[:, span[0] - 1 - first : span[1] - 1 - first].max(axis=1)
+        counts.append((steepest > np.maximum(_ABOVE_SURROUNDINGS * np.median(seen, axis=1), SMALLEST_VOLTS)).sum())
+    return int(max(counts))

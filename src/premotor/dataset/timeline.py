@@ -21,6 +21,8 @@ class Timeline:
     """Brief filling at the recording's ends, at the signal's own level. It harms no filter, but is no trial's."""
     stored_length: int | None = None
     """The length of each trial, where the file holds trials end to end."""
+    skips: list[int] = field(default_factory=list)
+    """The breaks at which the recording's clock stood still. At lost samples it ran on."""
 
     def at_breaks(self, stretch: Samples) -> tuple[bool, bool]:
         stored = bool(self.stored_length)

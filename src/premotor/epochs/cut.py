@@ -29,7 +29,7 @@ def cut_epochs(
     reflected = np.zeros(len(events), dtype=bool)
     for stretch, indices in by_stretch(cleaned, own, events):
         recorded = cleaned.read(stretch)
-        signal = filtered(recorded, sfreq, settings)
+        signal = filtered(recorded, sfreq, settings, stretch.at_breaks)
         for index in indices:
             event, spans = events[index] - stretch.start, (bridged or {}).get(events[index], [])
             held = held_samples(padded, event, recorded)
@@ -67,13 +67,15 @@ def reach(settings: EpochSettings, sfreq: float) -> int:
     return round(max(_LEAST_REACH_SECONDS, 1 / highpass if highpass else 0) * sfreq)
 
 
-def filtered(signal: Array, sfreq: float, settings: EpochSettings) -> Array:
+def filtered(
+    signal: Array, sfreq: float, settings: EpochSettings, at_breaks: tuple[bool, bool] = (False, False)
+) -> Array:
     if settings.filter is None:
         return signal
     from premotor.spectral.filters import band_pass  # SciPy's signal module takes a second to import.
 
     low, high = settings.filter.band
-    return band_pass(signal, sfreq, low, high, settings.filter.butterworth)
+    return band_pass(signal, sfreq, low, high, settings.filter.butterworth, at_breaks)
 
 
 def change_by_bridging(

@@ -1,6 +1,7 @@
 """A recording's trials as far as its tables and its header tell, before its signal is read."""
 
 from premotor.cleaning.cleaned import Stretch
+from premotor.dataset.marks import Mark
 from premotor.dataset.overview import Described
 from premotor.dataset.spans import between
 from premotor.dataset.stated import stated_of
@@ -15,11 +16,12 @@ _ANY_RATE, _ANY_DURATION = 1000.0, 1e9
 
 def foreseen_trials(run: Described, settings: EpochSettings) -> tuple[RunEvents, list[Trial]]:
     sfreq, duration, events = run.sidecars.sfreq or _ANY_RATE, run.duration or _ANY_DURATION, run.events or []
-    n_times, stated = round(duration * sfreq), stated_of(run.recording, run.sidecars, events, False, [], [])
+    n_times, stated = round(duration * sfreq), stated_of(run.recording, run.sidecars, events)
     stored = round((run.header.trial_length or 0) * sfreq) or None
     if run.duration and not stored:
         stored = stored_length(run.sidecars, stated.marks, stated.onsets, n_times, sfreq)
-    cuts = in_samples(with_stored_trials(stated.marks, stored, n_times, sfreq), sfreq, n_times)
+    marks = [*stated.marks, *(Mark(time, time, "break", "") for time in run.recording.added_breaks)]
+    cuts = in_samples(with_stored_trials(marks, stored, n_times, sfreq), sfreq, n_times)
     stretches = [Stretch("", start / sfreq, start, stop) for start, stop in between(cuts, (0, n_times))]
     own = RunEvents(run.recording.name, duration, stretches, events, run.columns, None, stored and stored / sfreq)
     return own, locate_trials([own], settings, sfreq)

@@ -7,11 +7,13 @@ from typing import Any
 from premotor.cleaning.cleaned import Stretch
 from premotor.epochs.matching import WHOLE_RUN, matching_events
 from premotor.epochs.settings import EpochSettings
-from premotor.labels import natural_key, to_number
+from premotor.labels import NOT_APPLICABLE, natural_key, to_number
 from premotor.tables import Row
 
 TRIAL_COLUMNS = ("trial", "condition", "recording", "onset", "kept", "reason", "repaired", "signal_sample")
 NO_MOVEMENT = "no movement was detected to lock to"
+MOVEMENT_UNKNOWN = "the detector could not tell whether a movement began"
+UNLOCKED = (NO_MOVEMENT, MOVEMENT_UNKNOWN)
 PAST_ITS_STORED_TRIAL = "the epoch reaches past the trial that the recording stores"
 
 
@@ -112,7 +114,7 @@ def _trials_of_run(run: RunEvents, settings: EpochSettings, sfreq: float) -> lis
             if run.lock:
                 columns["cue_onset"] = event["onset"]
                 if (moved := to_number(event.get(run.lock))) is None:
-                    trials.append(Trial(name, run.name, start, columns, reason=NO_MOVEMENT))
+                    trials.append(Trial(name, run.name, start, columns, reason=_why_unlocked(event, run.lock)))
                     continue
                 start = moved
             onsets = _tiles(start, event, run, len(samples), sfreq) if settings.every else [start]
@@ -123,6 +125,12 @@ def _trials_of_run(run: RunEvents, settings: EpochSettings, sfreq: float) -> lis
                     seen.add(moment)
                     trials.append(_placed(Trial(name, run.name, onset, columns), run, samples, sfreq))
     return trials
+
+
+def _why_unlocked(event: Row, lock: str) -> str:
+    """A cue that the detector could judge has a class, if only `none`."""
+    detector = lock.rpartition("_")[0]
+    return MOVEMENT_UNKNOWN if event.get(f"{detector}_class") == NOT_APPLICABLE else NO_MOVEMENT
 
 
 def _tiles(start: float, event: Row, run: RunEvents, length: int, sfreq: float) -> list[float]:

@@ -2,7 +2,6 @@
 
 from premotor.dataset import matching
 from premotor.dataset.marks import is_mark
-from premotor.dataset.matching import cell_of  # noqa: F401
 from premotor.epochs.settings import Condition, EpochSettings
 from premotor.labels import NOT_APPLICABLE
 from premotor.tables import Row, find_column

@@ -136,7 +136,7 @@ def _reaching(
     own, far = sample_range(settings, sfreq), reach(settings, sfreq)
     for stretch, indices in by_stretch(cleaned, own, events):
         recorded = cleaned.read(stretch)
-        signal = filtered(recorded, sfreq, settings)
+        signal = filtered(recorded, sfreq, settings, stretch.at_breaks)
         for event in (events[index] for index in indices):
             at = event - stretch.start
             samples = held_samples(range(own.start - far, own.stop + far), at, recorded)

@@ -14,9 +14,9 @@ from premotor.dataset.recording import Recording
 from premotor.dataset.signals import blaming
 from premotor.epochs.cut import Bridged, cut_epochs
 from premotor.epochs.locate import (
-    NO_MOVEMENT,
     PAST_ITS_STORED_TRIAL,
     TRIAL_COLUMNS,
+    UNLOCKED,
     RunEvents,
     Trial,
     locate_trials,
@@ -195,8 +195,8 @@ def _count(
             for trial in kept:
                 trial.reason = "its condition has too few trials"
         causes = Counter(trial.reason.partition(" at ")[0] for trial in own if trial.reason)
-        if unmoved := causes[NO_MOVEMENT]:
-            findings.exclude(f"in {unmoved} of {len(own)} trials, {NO_MOVEMENT}", condition=condition)
+        for cause in (cause for cause in UNLOCKED if causes[cause]):
+            findings.exclude(f"in {causes[cause]} of {len(own)} trials, {cause}", condition=condition)
         detail = "; ".join(f"{cause} ({count})" for cause, count in causes.items())
         place = {"condition": condition, "window": name}
         findings.measure("trials_kept", len(own) - causes.total(), "count", len(own), **place, detail=detail)

@@ -3,7 +3,8 @@
 import numpy as np
 
 from premotor.arrays import Array
-from premotor.epochs.matching import cell_of, selects
+from premotor.dataset.matching import cell_of
+from premotor.epochs.matching import selects
 from premotor.errors import PremotorError
 from premotor.labels import to_number
 from premotor.onsets.detect import Activity

@@ -3,9 +3,9 @@
 from collections.abc import Iterator, Mapping
 from importlib.util import find_spec
 
+from premotor.dataset.matching import cell_of
 from premotor.dataset.overview import Dataset, Described
 from premotor.epochs.checks import condition_problems
-from premotor.epochs.matching import cell_of
 from premotor.epochs.movements import event_columns, event_labels
 from premotor.errors import unknown
 from premotor.onsets.channel_checks import locate_channel

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from premotor.dataset.marks import find_breaks
+from premotor.dataset.marks import is_mark
 from premotor.epochs.matching import selects
 from premotor.errors import PremotorError
 from premotor.labels import NOT_APPLICABLE, to_number
@@ -25,7 +25,7 @@ def find_cues(events: list[Row], columns: Row, settings: OnsetSettings) -> list[
     cues: dict[float, Cue] = {}
     for event in events:
         onset = to_number(event["onset"])
-        if onset is None or find_breaks([event]) or (settings.cues and not selects(settings.cues, event, columns)):
+        if onset is None or is_mark(event) or (settings.cues and not selects(settings.cues, event, columns)):
             continue
         hold = settings.hold or to_number(event.get("duration")) or 0.0
         if settings.pairs_by_cue and not hold:

@@ -4,19 +4,12 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from premotor.dataset.recording import Recording, has_entities
-from premotor.settings import Settings
+from premotor.dataset.moments import InRecording
 
 
-class Overrule(Settings):
+class Overrule(InRecording):
     """A change to one detected movement, or a movement to add. Times count from the recording's start."""
 
-    task: str | None = None
-    """The recording's task, where the detector reads several recordings of the session."""
-    run: str | None = None
-    """Likewise its run."""
-    acq: str | None = None
-    """Likewise its acquisition."""
     at: float | None = None
     """The detected onset to change, as the figure labels it. Without it, a movement is added."""
     onset: float | None = None
@@ -33,7 +26,3 @@ class Overrule(Settings):
         if (self.onset, self.offset, self.kind) == (None, None, None):
             raise ValueError("give the right `onset`, `offset` or `class`.")
         return self
-
-    def concerns(self, recording: Recording) -> bool:
-        wanted = self.model_dump(include={"task", "run", "acq"}, exclude_none=True)
-        return has_entities(recording.entities, wanted)

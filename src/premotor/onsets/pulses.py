@@ -5,7 +5,6 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from premotor.arrays import Array
-from premotor.dataset.signals import read_channels
 from premotor.dataset.stimulation import find_pulses, pulse_spans, pulse_times
 from premotor.dataset.stimulation_settings import Stimulation
 from premotor.errors import listing
@@ -23,10 +22,8 @@ def declared_pulses(run: Opened, stimulation: Stimulation) -> list[float]:
     """Their times, from the events or else from the EEG, as the cleaning has them."""
     if stimulation.events:
         return pulse_times(stimulation, run.events, run.columns)
-    raw, sfreq = run.raw, run.raw.info["sfreq"]
-    kinds = zip(raw.ch_names, raw.get_channel_types(), strict=True)
-    eeg = read_channels(raw, [name for name, kind in kinds if kind == "eeg" and name not in raw.info["bads"]])
-    return [sample / sfreq for sample in find_pulses(eeg, list(range(len(eeg))), sfreq, [(0, raw.n_times)])]
+    eeg, sfreq = run.eeg()[1], run.raw.info["sfreq"]
+    return [sample / sfreq for sample in find_pulses(eeg, list(range(len(eeg))), sfreq, [(0, eeg.shape[1])])]
 
 
 def pulsed_samples(trace: Trace, pulses: list[float], window: tuple[float, float]) -> Array:

@@ -7,14 +7,19 @@ from functools import cached_property
 from pathlib import Path
 
 import mne
+import numpy as np
 
+from premotor.arrays import Array
 from premotor.channels import find_channel
-from premotor.dataset.embedded import embedded_events, own_events
+from premotor.dataset import breaks
+from premotor.dataset.embedded import own_events
 from premotor.dataset.events import read_events, recording_columns
-from premotor.dataset.marks import find_breaks
+from premotor.dataset.lost import mostly_missing
 from premotor.dataset.recording import Recording
 from premotor.dataset.sidecars import read_sidecars
 from premotor.dataset.signals import open_signal, read_channels
+from premotor.dataset.stated import stated_of
+from premotor.dataset.timeline import Timeline
 from premotor.errors import PremotorError
 from premotor.findings import Findings
 from premotor.onsets.clocks import Placement, place, require_overlap
@@ -67,10 +72,23 @@ class Opened:
     def duration(self) -> float:
         return float(self.raw.n_times / self.raw.info["sfreq"])
 
+    def eeg(self) -> tuple[list[str], Array]:
+        """The EEG channels that are not marked bad, with their samples."""
+        kinds = zip(self.raw.ch_names, self.raw.get_channel_types(), strict=True)
+        names = [name for name, kind in kinds if kind == "eeg" and name not in self.raw.info["bads"]]
+        return names, read_channels(self.raw, names) if names else np.empty((0, self.raw.n_times))
+
+    def timeline(self, eeg: Array) -> Timeline:
+        """As cleaning finds it, and tells of it."""
+        rows = np.flatnonzero(~mostly_missing(eeg)).tolist()
+        signal = breaks.Signal(self.root, self.recording, self.raw, self.sidecars, eeg, rows)
+        listed = self.events if self.recording.events else []
+        return breaks.find_timeline(signal, stated_of(self.recording, self.sidecars, listed), Findings())
+
     @cached_property
     def boundaries(self) -> list[float]:
         """The moments at which the recording skips."""
-        return [time for time, end in find_breaks(self.events + embedded_events(self.raw)) if time == end and time > 0]
+        return [sample / self.raw.info["sfreq"] for sample in self.timeline(self.eeg()[1]).skips]
 
     def channel(self, name: str, clock: Clock = "auto") -> Signal:
         """The channel as it is stored: in the EEG's file, or else in another of its run."""

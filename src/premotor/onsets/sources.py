@@ -71,13 +71,6 @@ class Source:
                 holders.append(Holder(stream, layout, column))
         return holders, broken
 
-    @property
-    def physio(self) -> list[Stream]:
-        return self.streams
-
-    def about_physio(self, root: Path, stream: Stream) -> dict[str, Any]:
-        return {"Columns": [column.name for column in read_layout(root, stream.own).columns]}
-
 
 def choice_doubt(holders: list[Holder], channel: str) -> str:
     """Sentences on which file is read, where several have the channel."""

@@ -7,6 +7,7 @@ from premotor.dataset.marks import is_mark
 from premotor.dataset.overview import Dataset
 from premotor.errors import PremotorError
 from premotor.labels import NOT_APPLICABLE, natural_key
+from premotor.onsets.layout import read_layout
 from premotor.onsets.sources import Source
 from premotor.presets.catalogue import Blank
 from premotor.tables import read_table
@@ -27,9 +28,9 @@ def offered_names(dataset: Dataset) -> dict[str, list[str]]:
     # What cannot be read offers nothing here; the check of the config names it.
     for run in runs:
         source = Source.of(dataset.root, run.recording)
-        for table in source.physio:
+        for stream in source.streams:
             with suppress(PremotorError):
-                names["channel"].update(source.about_physio(dataset.root, table)["Columns"])
+                names["channel"].update(column.name for column in read_layout(dataset.root, stream.own).columns)
     for path in [dataset.root / "participants.tsv", *dataset.root.glob("sub-*/sub-*_sessions.tsv")]:
         with suppress(PremotorError):
             names["column"].update(read_table(path).columns)

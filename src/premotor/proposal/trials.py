@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 from pathlib import Path
 
-from premotor.dataset.marks import find_breaks
+from premotor.dataset.marks import is_mark
 from premotor.dataset.overview import Described
 from premotor.labels import NOT_APPLICABLE, label_key, natural_key, to_number
 from premotor.proposal.draft import unique_name
@@ -64,7 +64,7 @@ def plan_trials(root: Path, runs: list[Described]) -> TrialPlan | None:
 
 
 def _is_trial(event: Row) -> bool:
-    return to_number(event["onset"]) is not None and not find_breaks([event])
+    return to_number(event["onset"]) is not None and not is_mark(event)
 
 
 def _recurring_labels(column: str, runs: list[Described], events: list[list[Row]]) -> list[str]:

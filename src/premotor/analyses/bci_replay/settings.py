@@ -114,7 +114,7 @@ class BciReplay(Analysis):
             "calibrating": list(map(asdict, calibrating)),
             "frequency": frequency,
             "reading": context.cleaning.model_dump(
-                mode="json", include={"channel_types", "scale", "restore_reference"}
+                mode="json", include={"channel_types", "scale", "restore_reference", "channels", "stimulation"}
             ),
         }
 

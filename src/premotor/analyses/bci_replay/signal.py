@@ -6,40 +6,53 @@ import numpy as np
 
 from premotor.analyses.bci_replay.detector import filter_forwards
 from premotor.analyses.bci_replay.settings import BciReplay
-from premotor.channels import find_channel
+from premotor.arrays import Array
+from premotor.channels import find_channel, match_channels
 from premotor.cleaning.cleaned import MICROVOLTS
+from premotor.cleaning.detection import spoiling_as_recorded
 from premotor.cleaning.settings import ReadingSettings
 from premotor.dataset.amplitude import scale_of
-from premotor.dataset.embedded import embedded_events
-from premotor.dataset.marks import find_breaks
+from premotor.dataset.derivations import is_bipolar
+from premotor.dataset.stimulation import bridge, pulse_spans
 from premotor.epochs.settings import Site
-from premotor.errors import PremotorError, listing
+from premotor.errors import PremotorError
+from premotor.onsets.pulses import declared_pulses
 from premotor.onsets.reading import NoSignal, Opened
 from premotor.onsets.trace import Trace
 
 
 def site_signal(run: Opened, settings: BciReplay, sites: dict[str, Any], reading: ReadingSettings) -> Trace:
-    raw, site = run.raw, Site.model_validate(sites.get(settings.site, {"mean": settings.site}))
-    sfreq, weights = raw.info["sfreq"], np.zeros(len(raw.ch_names))
+    sfreq = run.raw.info["sfreq"]
     if settings.filter[1] >= sfreq / 2:
         raise PremotorError(f"{run.recording.signal} holds nothing above {sfreq / 2:g} Hz. Lower the replay's filter.")
-    for electrode, weight in zip(site.electrodes, site.weights, strict=True):
-        if match := find_channel(electrode, raw.ch_names):
-            weights[raw.ch_names.index(match)] += weight
-        elif not find_channel(electrode, [reading.restore_reference or ""]):
-            raise PremotorError(f'The site "{settings.site}" needs the electrode {electrode}, which is not recorded.')
-    if bad := [name for name in raw.info["bads"] if weights[raw.ch_names.index(name)]]:
-        raise NoSignal(f"{listing(bad)} is marked bad")
-    if settings.reference == "average" and site.mean:
-        kinds = zip(raw.ch_names, raw.get_channel_types(), strict=True)
-        good = np.array([kind == "eeg" and name not in raw.info["bads"] for name, kind in kinds])
-        restored = bool(reading.restore_reference and not find_channel(reading.restore_reference, raw.ch_names))
-        weights -= good / (good.sum() + restored)
+    names, eeg = run.eeg()
+    eeg *= scale_of(run.recording, reading.scale)
+    if stimulation := reading.stimulation:
+        bridge(eeg, pulse_spans(declared_pulses(run, stimulation), stimulation.window, sfreq, eeg.shape[1]))
+    site = Site.model_validate(sites.get(settings.site, {"mean": settings.site}))
+    weights = _weights(run, names, eeg, site, settings.reference == "average", reading)
     if (used := np.flatnonzero(weights)).size == 0:
         raise NoSignal(f"{settings.site} is the reference, and so is flat")
-    signal = MICROVOLTS * scale_of(run.recording, reading.scale) * weights[used] @ raw.get_data(used)
-    trace, restarts = Trace(signal, sfreq), []
-    for start, end in find_breaks(run.events + embedded_events(raw)):
-        signal[trace.between(start, end)] = np.nan
-        restarts.append(trace.sample(start))
-    return trace.with_values(filter_forwards(signal, sfreq, restarts, settings))
+    signal, parts = np.full(eeg.shape[1], np.nan), run.timeline(eeg).without_bad_spans()
+    for start, stop in parts:
+        signal[start:stop] = MICROVOLTS * weights[used] @ eeg[used, start:stop]
+    return Trace(filter_forwards(signal, sfreq, [start for start, _ in parts], settings), sfreq)
+
+
+def _weights(run: Opened, names: list[str], eeg: Array, site: Site, average: bool, reading: ReadingSettings) -> Array:
+    unusable = dict.fromkeys(run.raw.info["bads"], "is marked bad")
+    unusable |= spoiling_as_recorded(names, eeg, run.raw.info["sfreq"], list(reading.channel_types))
+    weights = np.zeros(len(names))
+    for electrode, weight in zip(site.electrodes, site.weights, strict=True):
+        if match := find_channel(electrode, unusable):
+            raise NoSignal(f"{match} {unusable[match]}")
+        if match := find_channel(electrode, names):
+            weights[names.index(match)] += weight
+        elif not find_channel(electrode, [reading.restore_reference or ""]):
+            raise NoSignal(f"it has no EEG channel {electrode}")
+    if average and site.mean and not is_bipolar(names, run.sidecars.reference):
+        chosen = match_channels(names, reading.channels) if isinstance(reading.channels, list) else names
+        good = np.array([name in chosen and name not in unusable for name in names])
+        restored = bool(reading.restore_reference and not find_channel(reading.restore_reference, run.raw.ch_names))
+        weights -= good / (good.sum() + restored)
+    return weights

@@ -9,9 +9,10 @@ from premotor.analyses.decoding.electrodes import FEWEST_ON_A_GRID, mirror_order
 from premotor.analyses.decoding.options import GRID_NETWORKS, POWER_MODELS
 from premotor.analyses.decoding.settings import Decoding
 from premotor.analyses.decoding.stage import is_stage
+from premotor.dataset.matching import cell_of
 from premotor.dataset.overview import Described
 from premotor.dataset.recording import Recording
-from premotor.epochs.matching import cell_of, matching_events
+from premotor.epochs.matching import matching_events
 from premotor.errors import PremotorError, listing, unknown
 from premotor.labels import NOT_APPLICABLE, same_label
 from premotor.settings import Problem

@@ -12,7 +12,7 @@ from premotor.analyses.reflex.settings import Reflex
 from premotor.arrays import Array, NamedArray, write_arrays
 from premotor.dataset.signals import blaming
 from premotor.epochs.listed import grouped_by_condition, listed_trials
-from premotor.epochs.locate import NO_MOVEMENT
+from premotor.epochs.locate import UNLOCKED
 from premotor.epochs.matching import matching_events
 from premotor.errors import PremotorError
 from premotor.findings import Findings
@@ -51,7 +51,7 @@ def measure(job: Job) -> None:
     for source in map(Source.from_plain, job.settings["sources"]):
         rows = listed_trials(job.input("trials"), source.recording.name)
         rows = [
-            row for row in rows if (row["kept"] == "true" or settings.trials == "all") and row["reason"] != NO_MOVEMENT
+            row for row in rows if (row["kept"] == "true" or settings.trials == "all") and row["reason"] not in UNLOCKED
         ]
         with blaming(source.recording):
             run = Opened(job.bids_root, source)

@@ -10,8 +10,8 @@ from premotor.cleaning.fit import DETECTION_HIGHPASS
 from premotor.cleaning.inspection import Inspection
 from premotor.cleaning.model import CleaningModel
 from premotor.cleaning.outliers import fewest_for_an_outlier
-from premotor.cleaning.runs import MOST_MISSING
 from premotor.cleaning.settings import CleaningSettings, IcaSettings
+from premotor.dataset.lost import MOST_MISSING
 from premotor.labels import NOT_APPLICABLE
 from premotor.prose.facts import Facts, Reference
 from premotor.prose.filters import zero_phase_filter

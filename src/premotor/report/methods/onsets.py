@@ -21,6 +21,8 @@ SOSNOWSKA = Reference(
 def describe(results: Results, section: dict[str, Any], facts: Facts) -> Iterator[str]:
     settings = results.config.onsets[section["name"]]
     yield f'The detector "{section["name"]}" searched {_activity(settings, facts)}.'
+    if settings.channel and (stimulation := results.config.cleaning.stimulation):
+        yield f"The signal from {span(settings.blank or stimulation.window)} around each stimulation pulse was skipped."
     yield f"Rest was {_rest(settings)}."
     yield _rule(settings, facts)
     if settings.cues:

@@ -22,10 +22,7 @@ def plan_cleaning(plan: Plan) -> CleaningSteps:
     config = plan.study.config
     decisions = {unit: plan.study.decisions.get(unit.label, Decision()) for unit in plan.sessions}
     settings = plan.study.context.cleaning
-    to_fit = {
-        unit: [_run_to_fit(run, settings, decisions[unit]) for run in _by_name(runs)]
-        for unit, runs in plan.sessions.items()
-    }
+    to_fit = {unit: [_run_to_fit(run, settings) for run in _by_name(runs)] for unit, runs in plan.sessions.items()}
     raw = {
         unit: plan.raw([path for run in _by_name(session) for path in run.recording.signal_files()])
         for unit, session in plan.sessions.items()
@@ -82,10 +79,9 @@ def _by_name(runs: list[Described]) -> list[Described]:
     return sorted(runs, key=lambda run: natural_key(run.recording.name))
 
 
-def _run_to_fit(run: Described, settings: CleaningSettings, decision: Decision) -> dict[str, Any]:
+def _run_to_fit(run: Described, settings: CleaningSettings) -> dict[str, Any]:
     """Without its events, so that mending a label refits no ICA."""
-    search = settings.breaks == "auto"
-    stated = stated_of(run.recording, run.sidecars, run.events or [], search, decision.breaks, decision.no_breaks)
+    stated = stated_of(run.recording, run.sidecars, run.events or [])
     planned = {"recording": asdict(run.recording.without_events()), "stated": asdict(stated)}
     if not settings.stimulation or not settings.stimulation.events:
         return planned
