@@ -5,6 +5,7 @@
 #   - The frequency is picked by the lowest signed r² at the Laplacian, where the paper read maps by eye. Name the
 #     foot yourself; the maps are in the report.
 #   - It does not list its Laplacian's electrodes or its window at rest. These are ours.
+#   - The stimulus, five pulses in 21 ms, is bridged in the EEG before any filter. The paper does not tell of that.
 #   - Desynchronisation is negative, and positive in the paper. Its accuracy is `gated_accuracy`.
 #   - A random intercept stands for its compound symmetry. They are one model unless the correlation is negative.
 #
@@ -25,6 +26,7 @@ cleaning:
   interpolate: false
   reference: average
   ica: null
+  stimulation: {events: {trial_type: STIMULUS}, window: [-0.001, 0.03]}
 
 sites:
   CzLAP: {centre: Cz, minus: [F3, F4, C3, C4, Pz]}

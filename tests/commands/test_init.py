@@ -143,3 +143,14 @@ def test_mirrored_positions_give_way_to_the_template(study):
     rows = [{"name": n, "x": -x, "y": y, "z": z} for n, (x, y, z) in montage_positions(TEMPLATE, CHANNELS).items()]
     write_table(study.file("electrodes.tsv"), rows)
     assert config_of(study).cleaning.montage == TEMPLATE
+
+
+def test_caps_that_differ_are_evened_out_and_a_difference_is_typed(study):
+    for name, cap in {"sub-01_task-step": [*WHOLE_HEAD, "EEG A2-A1"], "sub-02_task-step": WHOLE_HEAD[:-4]}.items():
+        study.record(signal(len(cap), channels=cap), name=name, channels=cap)
+    checked = check_study(proposed(study))
+    assert (checked.config.cleaning.channels, checked.config.cleaning.channel_types) == (
+        "shared",
+        {"EEG A2-A1": "misc"},
+    )
+    assert checked.context.channels == WHOLE_HEAD[:-4] and checked.warnings == []

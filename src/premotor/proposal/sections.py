@@ -6,6 +6,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from premotor.channels import electrode_named_in, is_numbered_cap
+from premotor.cleaning.cap import chosen_channels
+from premotor.cleaning.settings import CleaningSettings
+from premotor.dataset.derivations import differences, is_bipolar
 from premotor.dataset.overview import Dataset
 from premotor.dataset.settings import EventSettings
 from premotor.errors import listing
@@ -93,15 +96,28 @@ def cleaning_section(draft: Draft, survey: Survey) -> Cleaning:
         draft.guess(why, 1)
         draft.set("montage", montage, 1)
     fewest = min((len(run.sidecars.eeg_names) for run in dataset.described if run.sidecars.eeg_names), default=math.inf)
-    if fewest < FEWEST_FOR_WHOLE_HEAD:
-        draft.guess(f"{fewest} EEG channels are too few for an average reference, for ICA and for rebuilding one.", 1)
+    bipolar = any(is_bipolar(run.sidecars.eeg_names, run.sidecars.reference) for run in dataset.described)
+    if others := differences(dataset.eeg_names):
+        draft.guess(f"{listing(others)} is the difference of two electrodes, and no part of the cap.", 1)
+        draft.set("channel_types", dict.fromkeys(others, "misc"), 1)
+    if bipolar or fewest < FEWEST_FOR_WHOLE_HEAD:
+        why = "the channels of a bipolar montage are unfit" if bipolar else f"{fewest} EEG channels are too few"
+        draft.guess(f"{why} for an average reference, for ICA and for rebuilding one.", 1)
         for key, value in {"reference": "recorded", "ica": None, "interpolate": False}.items():
             draft.set(key, value, 1)
     else:
         draft.set("reference", "average", 1)
         draft.set("ica", {"components": 30}, 1, "null for none")
         _suggest_reference(draft, dataset)
+        _even_out_caps(draft, dataset)
     return Cleaning(lowpass, montage)
+
+
+def _even_out_caps(draft: Draft, dataset: Dataset) -> None:
+    shared = chosen_channels(dataset, CleaningSettings(channels="shared"))
+    if shared is not None and len(shared) >= FEWEST_FOR_WHOLE_HEAD:
+        draft.guess(f"the caps differ, and the {len(shared)} electrodes that all have give everyone one reference.", 1)
+        draft.set("channels", "shared", 1)
 
 
 def study_sections(draft: Draft, dataset: Dataset, cleaning: Cleaning) -> None:
