@@ -70,10 +70,10 @@ def measure(command: list[str], folder: Path) -> Cost:
     return Cost(time.perf_counter() - started, _children_cpu() - before, peak / 2**20)
 
 
-def run_premotor(folder: Path, config: dict, *arguments: str) -> Cost:
+def run_premotor(folder: Path, config: dict, *arguments: str, checkout: Path = REPOSITORY) -> Cost:
     folder.mkdir(parents=True, exist_ok=True)
     (folder / "config.yaml").write_text(yaml.safe_dump(config))
-    snakefile = str(REPOSITORY / "Snakefile")
+    snakefile = str(checkout / "Snakefile")
     return measure([sys.executable, "-m", "snakemake", "-s", snakefile, "--cores", "2", *arguments], folder)
 
 
