@@ -36,6 +36,9 @@ from premotor.labels import natural_key
 from premotor.tables import read_table, write_table
 from premotor.text import write_json
 
+# An artefact that only an analysis's narrower filter would carry in leaves the stored epoch as it was recorded.
+_LEAST_CHANGE_UV = 0.5
+
 
 def make_epochs(job: Job) -> None:
     settings, name = EpochSettings.model_validate(job.settings["epochs"]), job.settings["name"]
@@ -137,7 +140,9 @@ def _mend_unseen(
         mended, _, _ = cut_epochs(cleaned, settings, samples, bridged=bridged)
         if verdicts.repairs:
             verdicts.repairs.apply(mended, samples)
-        data[np.searchsorted(kept, samples)] = mended
+        places = np.searchsorted(kept, samples)
+        reached = np.abs(mended - data[places]).max(axis=(1, 2)) > _LEAST_CHANGE_UV
+        data[places[reached]] = mended[reached]
     return bridged
 
 
