@@ -84,9 +84,9 @@ def planted(root, run, rng):
         eeg[:, at:] += size * pattern
         yield ("jump, SD over channels in µV", size), "breaks" in kinds(eeg)
         eeg = run.eeg.copy()
-        for start in at + np.arange(5) * round(run.sfreq):
+        for start in at + np.arange(10) * round(0.7 * run.sfreq):
             eeg[:, start : start + max(round(0.004 * run.sfreq), 1)] += size * pattern
-        yield ("five 4 ms pulses, SD over channels in µV", size), "pulses" in kinds(eeg)
+        yield ("ten 4 ms pulses, SD over channels in µV", size), "pulses" in kinds(eeg)
     for seconds in (0.05, 0.11, 0.5):
         eeg = run.eeg.copy()
         eeg[:, at : at + round(seconds * run.sfreq)] = 0

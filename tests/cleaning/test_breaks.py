@@ -122,6 +122,15 @@ def test_a_level_that_shifts_in_a_bad_span_reaches_no_trial(tmp_path, clean):
     assert Measured(tmp_path, person).value == pytest.approx(clean, rel=0.03)
 
 
+def test_eyes_that_move_in_a_bad_span_and_come_back_outside_it_shift_no_level(tmp_path, clean):
+    person = Person()
+    for cue in CUES:
+        person.data[person.row("Cz"), person.at(cue + 1.5, cue + 3)] += 100
+        person.mark("BAD_eyes", cue + 1.4, 0.2)
+    found = Measured(tmp_path, person)
+    assert found.value == pytest.approx(clean, rel=0.03) and found.quality("bad_spans_bridged")
+
+
 @pytest.mark.parametrize("resample", [None, 125])
 @pytest.mark.parametrize(("label", "duration"), [("BAD-blink", 0.3), ("BAD_tick", 0)])
 def test_a_bad_span_costs_the_trial_that_it_touches(tmp_path, label, duration, resample):

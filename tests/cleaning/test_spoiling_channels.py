@@ -34,6 +34,29 @@ def test_a_whole_bank_with_a_wrong_gain_is_found(tmp_path, clean):
     assert set(found.quality("channels_rebuilt")["sub-01"].split(", ")) == set(bank)
 
 
+@pytest.mark.parametrize("gain", [4, 0.2])
+def test_neighbours_that_share_a_modest_wrong_gain_do_not_vouch_for_each_other(tmp_path, gain):
+    person = Person(cap=58)
+    bank = ["P7", "P5", "P3", "PO7", "PO3", "O1", "TP7"]
+    person.data[[person.row(name) for name in bank]] *= gain
+    assert set(Measured(tmp_path, person).quality("channels_rebuilt")["sub-01"].split(", ")) == set(bank)
+
+
+def test_a_gain_that_goes_wrong_late_in_a_run_is_found(tmp_path, clean):
+    person = Person(cap=32)
+    person.data[person.row("CP1"), person.at(75)] *= 1000
+    found = Measured(tmp_path, person)
+    assert found.value == pytest.approx(clean, rel=0.02) and found.quality("wrong_gains")
+
+
+def test_scattered_missing_values_cost_their_channel_and_one_gap_a_trial(tmp_path, clean):
+    scattered, once = Person(cap=32, format="fif"), Person(cap=32, format="fif")
+    scattered.data[0, ::400] = once.data[0, once.at(CUES[2], CUES[2] + 0.1)] = np.nan
+    found = Measured(tmp_path, scattered, once)
+    assert found.values == pytest.approx([clean] * 2, rel=0.03) and found.trials == [len(CUES), len(CUES) - 1]
+    assert found.quality("bad_channels")["sub-01"] == "Fp1 (missing values)" and "in Fp1 alone" in found.notes
+
+
 def test_a_wrong_gain_can_be_overruled(tmp_path):
     person = Person()
     person.data[person.row("P3")] *= 5
@@ -104,7 +127,7 @@ def test_bridged_electrodes_are_named_for_that_person_alone_as_mne_names_them(tm
     assert mne.preprocessing.compute_bridged_electrodes(raw, verbose="error")[0] == [tuple(pair)]
 
 
-@pytest.mark.parametrize("spelling", ["{}-{}", "EEG {}-{}", "{}:{}"])
+@pytest.mark.parametrize("spelling", ["{}-{}", "EEG {}-{}", "{}:{}", "{}{}"])
 def test_a_bipolar_montage_is_not_referenced_anew(tmp_path, spelling):
     person = Person()
     chains = ["Fp1 F7 T7 P7 O1", "Fp1 F3 C3 P3 O1", "Fp2 F4 C4 P4 O2", "Fp2 F8 T8 P8 O2", "Fz Cz Pz"]

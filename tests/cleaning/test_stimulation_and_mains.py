@@ -96,6 +96,13 @@ def test_the_mains_frequency_is_taken_from_the_signal_where_the_sidecar_fails(tm
     assert f"hum at {frequency} Hz" in found.quality("mains_from_signal")["sub-01"]
 
 
+def test_loud_hum_overrules_a_faint_peak_at_the_sidecars_frequency(tmp_path):
+    person = Person(sidecar={"PowerLineFrequency": 60})
+    for frequency, size in {50: 30, 60: 1}.items():
+        person.data += person.per_channel(size) * np.sin(2 * np.pi * frequency * person.times)
+    assert "hum at 50 Hz" in Measured(tmp_path, person).notes
+
+
 def test_no_hum_is_found_where_there_is_none(tmp_path):
     assert not humming(tmp_path, "n/a", size=0).quality("mains_from_signal")
 

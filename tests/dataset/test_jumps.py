@@ -44,6 +44,23 @@ def test_a_large_jump_is_found_even_if_all_channels_share_it():
     assert found_in(person, find_jumps) == [(8000, 8000)]
 
 
+def test_a_large_jump_is_found_on_one_amplifier_of_three_and_where_it_takes_40_ms():
+    on_a_third, slow = Person(cap=32), Person(cap=32)
+    on_a_third.data[:11, on_a_third.at(40)] += 600
+    slow.data += slow.per_channel(500) * np.interp(slow.times, [40, 40.04], [0, 1])
+    ((start, stop),) = found_in(slow, find_jumps)
+    assert found_in(on_a_third, find_jumps) == [(8000, 8000)] and 7980 < start <= 8000 < 8008 <= stop < 8030
+
+
+@pytest.mark.parametrize(("rate", "ringing"), [(50, 7), (100, 1), (125, 2)])
+def test_each_pulse_of_a_fast_or_ringing_train_is_found(rate, ringing):
+    person, shape = Person(rate=500), (-0.6) ** np.arange(ringing)
+    starts, pattern = [10_000 + index * 500 // rate for index in range(rate)], person.per_channel(700)
+    for start in starts:
+        person.data[:, start : start + ringing] += pattern * shape
+    assert found_in(person, find_pulses) == starts
+
+
 def blinks(person):
     pattern = blob(person.names, "Fp1", 0.1) + blob(person.names, "Fp2", 0.1)
     return np.outer(pattern, 300 * np.exp(-(((person.times % 3.1 - 1) / 0.06) ** 2)))
@@ -119,7 +136,22 @@ def test_near_a_break_the_high_pass_errs_less_than_mnes():
         (["32766", "Segment: REC START", "Recording paused", "9001, Amplifier disconnected"], (5, 5, "break")),
         (["BAD_ACQ_SKIP", "bad_ACQ_SKIP", "BAD_disconnection", "impedance"], (5, 7, "break")),
         (["BAD_blink", "BAD-blink", "BAD", "BADblink", "bad blink", "Comment/BAD_x", "Bad Interval/"], (5, 7, "bad")),
-        (["phrase_boundary", "bad", "badge", "BADGE", "pause", "break", "rest", "start", "-99", "word/boundary"], None),
+        (
+            [
+                "phrase_boundary",
+                "bad",
+                "badge",
+                "BADGE",
+                "pause",
+                "break",
+                "rest",
+                "start",
+                "-99",
+                "word/boundary",
+                "Segment: 2",
+            ],
+            None,
+        ),
     ],
 )
 def test_what_each_label_marks(labels, expected):

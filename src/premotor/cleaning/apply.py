@@ -57,9 +57,11 @@ def apply_cleaning(job: Job) -> None:
             about.stored_lengths[name] = stored / run.sfreq
         bridge_pulses(run, seen.pulses)
         _tell_of_the_run(run, seen, sfreq, settings, found)
+        tamed, rows = [], run.rows([*model.bad, *model.left_out])
         for span in seen.timeline.stretches:
             # The page shows the signal as it was recorded, so this comes before bad spans are tamed.
             recorded = None if pieces else _opening(run, span, model, sfreq)
+            tamed += tame_bad_spans(run.eeg, rows, run.sfreq, span, seen.timeline.bad_spans)
             pieces.append(mix_in_place(matrix, _filtered_stretch(run, span, seen, model, sfreq, settings)))
             if recorded is not None:
                 write_preview(job.outputs["preview"], recorded, pieces[0], sfreq)
@@ -71,6 +73,7 @@ def apply_cleaning(job: Job) -> None:
             marked = _placed(seen.timeline.bad_spans, span, stretch, sfreq / run.sfreq)
             about.bad_spans.extend(sorted(marked + _placed(seen.timeline.padding, span, stretch, sfreq / run.sfreq)))
             marked_s += sum(stop - first for first, stop in marked) / sfreq
+        _tell_of_tamed(run, tamed, found)
         del run
 
     assert sfreq is not None
@@ -128,7 +131,6 @@ def _filtered_stretch(
         passed = band_pass(data, sfreq, *band, settings.butterworth, seen.timeline.at_breaks(span))
         return remove_line_noise(passed, sfreq, seen.mains, settings.lowpass)
 
-    tame_bad_spans(run.eeg, run.rows([*model.bad, *model.left_out]), run.sfreq, span, seen.timeline.bad_spans)
     return transform_channels(run, model.channels, span, model.ignored, filtered)
 
 
@@ -138,6 +140,13 @@ def _placed(spans: list[Samples], recorded: Samples, cleaned: Stretch, ratio: fl
     return [
         [min(cleaned.start + round((edge - recorded[0]) * ratio), cleaned.stop) for edge in span] for span in inside
     ]
+
+
+def _tell_of_tamed(run: Run, spans: list[Samples], found: Findings) -> None:
+    if spans:
+        times = listing(f"{start / run.sfreq:.1f}" for start, _ in spans)
+        text = f"In {run.recording.name}, the bad spans at {times} s hold artefacts, and were bridged for the filters."
+        found.fault("bad_spans_bridged", text, len(spans))
 
 
 def _tell_of_the_run(run: Run, seen: Inspection, sfreq: float, settings: CleaningSettings, found: Findings) -> None:

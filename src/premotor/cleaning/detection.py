@@ -91,8 +91,8 @@ def detect_bad_channels(
     for name, gain in gains.items():
         if name not in (*bad, *spared):
             size = f"{abs(gain):.2g}" if abs(gain) < 10 else f"{float(f'{abs(gain):.2g}'):,.0f}"
-            how = f"is {'inverted, and ' * (gain < 0)}{size} times the size of the channels like it, at all frequencies"
-            found.fault("wrong_gains", f"{name} {how}. It is treated as a bad channel.")
+            how = f"is {'inverted, and ' * (gain < 0)}{size} times the size of the channels like it at all frequencies"
+            found.fault("wrong_gains", f"{name} {how}, in a run or a part of one. It is treated as a bad channel.")
     reasons = dict.fromkeys(apart, UNRELATED) | dict.fromkeys(gains, WRONG_GAIN) | bad
     return {name: why for name, why in reasons.items() if name not in spared}
 

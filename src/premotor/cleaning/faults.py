@@ -11,7 +11,7 @@ FAULTS = {
         title="Breaks in time",
         meaning="Moments at which a recording was paused or joined, by a mark, a status bit or a jump in the signal.",
         methods="Breaks in time were taken from the recordings' markers and status bits, and from lasting jumps on "
-        "most channels at once; no filter or trial crossed one, and for the high-pass the signal was continued past it "
+        "many channels at once; no filter or trial crossed one, and for the high-pass the signal was continued past it "
         "by its mirror image and its drift",
         overrule=_NO_BREAK,
     ),
@@ -20,6 +20,13 @@ FAULTS = {
         meaning="Spans in which a recording has no values, or the same filling on all channels.",
         methods="Spans of padding or lost samples were left out, and no filter or trial crossed one",
         overrule=_NO_BREAK,
+    ),
+    "bad_spans_bridged": FaultKind(
+        title="Artefacts in bad spans",
+        meaning="Spans that the dataset marks as bad, and whose artefact was kept out of the filters.",
+        methods="A marked span that held an artefact was replaced by a straight line before filtering, and a lasting "
+        "shift of a channel's level across it was taken out",
+        overrule="To cut the signal there instead, label the span `BAD_ACQ_SKIP`.",
     ),
     "stored_trials": FaultKind(
         title="Stored as trials",

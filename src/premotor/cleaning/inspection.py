@@ -18,9 +18,8 @@ from premotor.dataset.timeline import Timeline
 from premotor.errors import listing
 from premotor.findings import Findings
 
-# An electrode's pop looks like a pulse too, but does not come again and again.
-FEWEST_PULSES = 3
-_LARGEST_POP_VOLTS = 1e-3
+# An electrode's pop looks like a pulse too, but does not come again and again. From so many volts, so many count.
+FEWEST_PULSES = {0.0: 8, 500e-6: 3, 1e-3: 1}
 _TIMES_LISTED = 3
 
 
@@ -46,6 +45,7 @@ def inspect_run(
     bridge_pulses(run, pulses)
     signal = Signal(root, run.recording, run.raw, run.sidecars, run.eeg, rows, pulses)
     timeline = find_timeline(signal, Stated(**planned["stated"]), found)
+    _tell_of_gaps_in_a_few(run, rows, found)
     _tell_of_other_pulses(run, rows, timeline, bool(pulses), found)
     return Inspection(timeline, pulses, *_mains(run, rows, timeline, settings, found))
 
@@ -68,19 +68,28 @@ def _declared_pulses(run: Run, planned: dict[str, Any], rows: list[int], setting
     return pulse_spans(times, stimulation.window, run.sfreq, n_times)
 
 
+def _tell_of_gaps_in_a_few(run: Run, rows: list[int], found: Findings) -> None:
+    names = [run.channels[row] for row in rows if not np.isfinite(run.eeg[row].sum())]
+    if 0 < len(names) < len(rows) / 2:
+        found.note(
+            f"In {run.recording.name}, values are missing in {listing(names)} alone, and are cut from all channels. To "
+            "keep the trials that this costs, list those under bad_channels in the decisions file."
+        )
+
+
 def _tell_of_other_pulses(run: Run, rows: list[int], timeline: Timeline, some_bridged: bool, found: Findings) -> None:
     samples = find_pulses(run.eeg, rows, run.sfreq, timeline.without_bad_spans())
     if not samples:
         return
     size = np.median([np.ptp(run.eeg[rows, sample - 1 : sample + 2], axis=1).max() for sample in samples])
-    if len(samples) < FEWEST_PULSES and size < _LARGEST_POP_VOLTS:
+    if not any(size >= volts and len(samples) >= count for volts, count in FEWEST_PULSES.items()):
         return
     first = listing(f"{sample / run.sfreq:.3f}" for sample in samples[:_TIMES_LISTED])
     cure = (
         "They lie outside what cleaning.stimulation bridges: widen its window, or name more events."
         if some_bridged
         else "If they come from a stimulator, bridge them with  cleaning: {stimulation: {events: {trial_type: "
-        "LABEL}, window: [-0.001, 0.006]}}."
+        "LABEL}, window: [-0.001, 0.006]}}. If they are pops or steps, mark them as BAD_ spans."
     )
     found.fault(
         "pulses",
@@ -100,8 +109,8 @@ def _mains(
         return expected, expected
     if settings.line_noise != "auto":
         found.note(
-            f"{run.recording.name} has mains hum at {hum.frequency:g} Hz, and none at the {expected:g} Hz of "
-            f"cleaning.line_noise. Set that to {hum.frequency:g}, or to auto."
+            f"{run.recording.name} has mains hum at {hum.frequency:g} Hz, and little or none at the {expected:g} Hz "
+            f"of cleaning.line_noise. Set that to {hum.frequency:g}, or to auto."
         )
         return expected, expected
     return hum.frequency, hum.frequency if hum.strong else expected

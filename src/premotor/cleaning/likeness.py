@@ -20,6 +20,8 @@ class Likeness:
     names: list[str]
     typical: Array
     """Channels × bands: the amplitude in the median second."""
+    parts: Array
+    """Channels × parts × bands: the same in each part of the run."""
     overall: Array
     """The same over all seconds, so that spikes and bursts count."""
     correlation: Array
@@ -40,6 +42,7 @@ class Likeness:
         spectra = np.fft.rfft(seconds * taper)[..., : BAND_EDGES[-1]] * np.sqrt(2 / (length * taper @ taper))
         power = np.add.reduceat(np.abs(spectra) ** 2, BAND_EDGES[:-1], axis=-1)
         typical = np.sqrt(np.median(power, axis=1))
+        parts = np.array_split(power, len(chosen) // FEWEST_SECONDS, axis=1)
         # Each second counts alike, so that one jolt does not join all channels.
         middle = spectra[..., slice(*CORRELATED_HZ)] / np.maximum(typical[:, 1:4].mean(axis=1), 1e-30)[:, None, None]
         loudness = np.quantile(np.linalg.norm(middle, axis=-1), 0.5, axis=0)
@@ -49,6 +52,7 @@ class Likeness:
         return cls(
             names=list(traces),
             typical=typical,
+            parts=np.sqrt(np.stack([np.median(part, axis=1) for part in parts], axis=1)),
             overall=np.sqrt(power.mean(axis=1)),
             correlation=shared / np.outer(size, size) * (1 - np.eye(len(size))),
             distance=np.maximum(np.diag(wide)[:, None] + np.diag(wide) - 2 * wide, 0),
@@ -57,7 +61,8 @@ class Likeness:
     def among(self, names: list[str]) -> "Likeness":
         rows = [self.names.index(name) for name in names]
         pairs = np.ix_(rows, rows)
-        return Likeness(names, self.typical[rows], self.overall[rows], self.correlation[pairs], self.distance[pairs])
+        sizes = self.typical[rows], self.parts[rows], self.overall[rows]
+        return Likeness(names, *sizes, self.correlation[pairs], self.distance[pairs])
 
     @property
     def n_sources(self) -> int:

@@ -45,7 +45,7 @@ class Run:
         return [row for row, name in enumerate(self.channels) if name not in ignoring]
 
     def missing_channels(self) -> list[str]:
-        missing = mostly_missing(self.eeg, self.rows([self.reference or ""]))
+        missing = mostly_missing(self.eeg, self.sfreq, self.rows([self.reference or ""]))
         return [name for name, is_missing in zip(self.channels, missing, strict=True) if is_missing]
 
     def aligned(self, channels: list[str], stretch: Samples, blank: list[str]) -> Array:

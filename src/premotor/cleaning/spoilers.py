@@ -19,6 +19,9 @@ FAR = 10
 _FAR_WITHOUT_DOUBT = 50
 # Below this correlation, channels share nothing. It counts only in a cap whose channels usually follow one another.
 UNRELATED = 0.2
+_AS_CLOSELY = 0.1
+# Several channels must all be so many times the size of those that they follow.
+BANK = 2.5
 _INVERTED = -0.5
 # A channel of unknown name must lie within so many times the range of the cap's electrodes.
 _MARGIN = 1.5
@@ -30,13 +33,20 @@ def wrong_gains(cap: Likeness, positions: Positions, beyond_doubt: bool = False)
     if len(cap.names) < 3 or cap.n_sources < min(_FEWEST_SOURCES, len(cap.names) - 1):
         return {}
     of_cap = cap.typical / np.median(cap.typical, axis=0)
-    follows = cap.closest >= FOLLOWS
-    far = np.where(follows | (not beyond_doubt), FAR, _FAR_WITHOUT_DOUBT)
+    far = np.where((cap.closest >= FOLLOWS) | (not beyond_doubt), FAR, _FAR_WITHOUT_DOUBT)
+    # A gain can go wrong at any moment, so the part of the run in which a channel is largest counts too.
+    of_parts = cap.parts / np.maximum(np.median(cap.parts, axis=0), np.median(cap.typical, axis=0))
+    largest = of_parts[np.arange(len(far)), of_parts.min(axis=-1).argmax(axis=1)]
+    of_cap = np.where((largest.min(axis=1) >= far)[:, None], largest, of_cap)
     wrong = (of_cap.min(axis=1) >= far) | (of_cap.max(axis=1) <= 1 / far)
     gains = {cap.names[row]: float(np.median(of_cap[row])) for row in np.flatnonzero(wrong)}
     if (~wrong).sum() < FEWEST_FOR_A_CAP:
         return gains
-    of_cap, cap = of_cap[~wrong], cap.among([name for name in cap.names if name not in gains])
+    gains |= _banks(cap.among([name for name in cap.names if name not in gains]))
+    cap = cap.among([name for name in cap.names if name not in gains])
+    if len(cap.names) < FEWEST_FOR_A_CAP:
+        return gains
+    of_cap = cap.typical / np.median(cap.typical, axis=0)
     nearest = np.argsort(-np.abs(cap.correlation), axis=1)[:, :NEIGHBOURS]
     of_neighbours = cap.typical / np.median(cap.typical[nearest], axis=1)
     of_largest = cap.typical / cap.typical[nearest].max(axis=1)
@@ -44,9 +54,29 @@ def wrong_gains(cap: Likeness, positions: Positions, beyond_doubt: bool = False)
     large = (of_largest.min(axis=1) >= _MARGIN) | (of_neighbours.min(axis=1) >= 2 * TOO_LARGE)
     large &= (of_neighbours.min(axis=1) >= TOO_LARGE) & (of_cap.min(axis=1) >= _MARGIN)
     small = (of_neighbours.max(axis=1) <= TOO_SMALL) & (of_cap.max(axis=1) <= 1 / _MARGIN)
+    # What a channel beside the reference has left is much its own, whereas a gain changes no correlation.
+    small &= cap.closest >= np.median(cap.closest[nearest], axis=1) - _AS_CLOSELY
     signs = np.where(_inverted(cap, positions), -1, 1)
     for row in np.flatnonzero((cap.closest >= FOLLOWS) & (large | small | (signs < 0))):
         gains[cap.names[row]] = float(signs[row] * np.median(of_neighbours[row]))
+    return gains
+
+
+def _banks(cap: Likeness) -> dict[str, float]:
+    """Channels that share a wrong gain, as one amplifier's do. True sizes change gradually, but theirs at a cliff."""
+    ratios, closeness = cap.typical[:, None] / cap.typical, np.abs(cap.correlation)
+    near = np.argsort(np.argsort(-closeness, axis=1), axis=1) < NEIGHBOURS
+    level = np.abs(np.log(np.median(ratios, axis=-1))) < np.log(TOO_LARGE)
+    _, groups = connected_components(near & level, directed=False)
+    sizes, gains = np.bincount(groups), {}
+    main = groups == sizes.argmax()
+    for group in (groups == number for number in np.flatnonzero(sizes > 1) if number != sizes.argmax()):
+        pairs = np.ix_(group, main)
+        best = np.argsort(-closeness[pairs], axis=None)[:NEIGHBOURS]
+        across = np.median(ratios[pairs].reshape(-1, ratios.shape[-1])[best], axis=0)
+        is_cliff = across.min() >= BANK or across.max() <= TOO_SMALL
+        if is_cliff and np.median(closeness[pairs].ravel()[best]) >= FOLLOWS:
+            gains |= {cap.names[row]: float(np.median(across)) for row in np.flatnonzero(group)}
     return gains
 
 

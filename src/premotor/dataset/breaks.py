@@ -81,7 +81,7 @@ def find_timeline(signal: Signal, stated: Stated, found: Findings) -> Timeline:
     extent = next(iter(between([span for span in padding if _near(span, gone_padding, 0)], (0, n_times))), (0, 0))
     causes = {span: cause for span, cause in causes.items() if span[1] > 0 and not _within(span, losses, 0)}
     new = [span for span in jumps if not _near(span, [*causes, *losses], SAME_BREAK_S * sfreq)]
-    _tell(signal, causes | dict.fromkeys(new, "most channels jump"), losses, stored, found)
+    _tell(signal, causes | dict.fromkeys(new, "many channels jump"), losses, stored, found)
     bad_spans = in_samples((mark for mark in marks if mark.kind == "bad"), sfreq, n_times)
     skips = sorted([*(start for start, stop in causes if start == stop), *(sum(span) // 2 for span in new)])
     return Timeline(stretches, extent, bad_spans, padding, stored, skips)

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Collection, Sequence
+from functools import lru_cache
 
 from premotor.channels import channel_key, is_electrode_name, is_numbered_cap
 
@@ -10,10 +11,15 @@ _FEWEST_IN_A_FAMILY = 5
 _USUAL_REFERENCE = 0.7
 
 
+@lru_cache(maxsize=4096)
 def second_electrode(name: str) -> str | None:
-    """`a1` for `EEG A2-A1`. MNE adds a number to a name that a file repeats."""
-    parts = re.fullmatch(r"([a-z]+\d*h?)\.*[-–—−_:/]([a-z]+\d*h?)(-\d)?", channel_key(name))
-    return channel_key(parts[2]) if parts and is_electrode_name(parts[1]) and is_electrode_name(parts[2]) else None
+    """`a1` for `EEG A2-A1`, `A2:A1` or `A2A1`. MNE adds a number to a name that a file repeats."""
+    key = re.sub(r"-\d$", "", channel_key(name))
+    for place in [] if is_electrode_name(name) else range(2, min(len(key) - 1, 8)):
+        first, second = key[:place], re.sub(r"^\.*[-–—−_:/]", "", key[place:])
+        if is_electrode_name(first) and is_electrode_name(second):
+            return channel_key(second)
+    return None
 
 
 def is_bipolar(names: Sequence[str], stated_reference: str = "") -> bool:

@@ -7,6 +7,7 @@ from premotor.dataset.spans import Samples, merged, spread_over, true_spans, usu
 
 # A channel that lacks more of its samples than this is bad; below it, the gaps are cut from all channels.
 MOST_MISSING = 0.1
+_COST_OF_A_GAP_S, _FEWEST_SCATTERED = 2, 3
 # Stillness this long is never EEG, even in a recording that is mostly still.
 SURELY_LOST_S = 1.0
 SHORTEST_FILLING_S = 0.1
@@ -19,13 +20,20 @@ _MOST_CHANNELS = 0.8
 _COARSE_RATE = 100
 
 
-def mostly_missing(eeg: Array, judges: list[int] | None = None) -> Array:
+def mostly_missing(eeg: Array, sfreq: float, judges: list[int] | None = None) -> Array:
     """Which rows lack too many values. A gap in all of the `judges` is no one channel's fault."""
     missing = ~np.isfinite(eeg)
     if not missing.any():
         return np.zeros(len(eeg), dtype=bool)
     recorded = ~(missing if judges is None else missing[judges]).all(axis=0)
-    return missing[:, recorded].mean(axis=1) > MOST_MISSING if recorded.any() else np.ones(len(eeg), dtype=bool)
+    if not recorded.any():
+        return np.ones(len(eeg), dtype=bool)
+    lacking = missing[:, recorded].mean(axis=1) > MOST_MISSING
+    # Single values that are missing here and there would cut every trial.
+    starts = np.arange(0, eeg.shape[1], max(round(_COST_OF_A_GAP_S * sfreq), 1))
+    touched = np.logical_or.reduceat(missing & recorded, starts, axis=1).sum(axis=1)
+    scattered = touched > max(MOST_MISSING * len(starts), _FEWEST_SCATTERED)
+    return np.asarray(lacking | (scattered & (scattered.mean() < 0.5)))
 
 
 def missing_and_still(eeg: Array, rows: list[int]) -> tuple[Array, Array]:

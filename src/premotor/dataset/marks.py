@@ -16,7 +16,7 @@ _BREAKS = (
     r"(new[ _]segment|dc[ _]correction)([/,:].*)?|buffer overflow|lost ?samples\b.*",  # Brain Products
     r"epoc",  # EGI
     r"32766(\.0)?",  # GDF's code for a new segment
-    r"(segment: *)?rec start\b.*|segment: .*",  # Nihon Kohden
+    r"(segment: *)?rec start\b.*",  # Nihon Kohden
     r"(900[12], *)?amplifier (dis|re)connected",  # ANT Neuro
     # EDF+, and clinical systems. A bare "pause" or "break" is more likely the task's.
     r"(recording|acquisition)[ _](starts|ends|(re)?started|stopped|paused|resumed|gap|interrupted)",

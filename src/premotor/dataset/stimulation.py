@@ -1,6 +1,7 @@
 """The pulses of a stimulator (FES, TMS, a reflex stimulus): finding them, and bridging them."""
 
 import math
+from bisect import bisect_left
 from collections.abc import Iterable
 
 import numpy as np
@@ -15,13 +16,15 @@ from premotor.tables import Row
 # A pulse leaps from one sample to the next by so many usual changes and so many volts, on this share of the channels.
 LEAP_IN_SD = 8
 SMALLEST_VOLTS = 50e-6
-SHARE_OF_CHANNELS = 0.2
+SHARE_OF_CHANNELS = 0.1
 # Leaps this close together belong to one pulse, and what lasts longer than the longest is a muscle or a movement.
 _ONE_PULSE_S = 0.008
 LONGEST_S = 0.03
 # Muscle has spikes as steep, but amid others of half their size.
 _ABOVE_SURROUNDINGS = 10
 _SURROUNDINGS_S = 0.05
+# In a train, the share of the leaps that has one map, and their correlation with those one pulse later.
+_ALIKE, _REGULAR = 0.8, 0.5
 
 
 def pulse_times(stimulation: Stimulation, events: Iterable[Row], recording: Row) -> list[float]:
@@ -54,18 +57,42 @@ def find_pulses(eeg: Array, rows: list[int], sfreq: float, stretches: list[Sampl
     """The first sample of each brief, steep deflection that many channels share."""
     usual = usual_change(eeg)
     rows = [row for row in rows if usual[row] > 0]
-    needed = max(SHARE_OF_CHANNELS * len(rows), 2)
+    needed = max(SHARE_OF_CHANNELS * len(rows), min(3, len(rows) / 2), 2)
     if len(rows) < needed:
         return []
     counts = _leaping_channels(eeg, rows, usual)
     found = []
     for first, last in stretches:
         leaps = true_spans(counts[first : last - 1] >= needed)
-        for start, stop in merged(leaps, max(round(_ONE_PULSE_S * sfreq), 1)):
-            span = first + 1 + start, first + 1 + stop
-            if stop - start <= max(LONGEST_S * sfreq, 3) and _standing_alone(eeg, rows, sfreq, span) >= needed:
-                found.append(span[0])
+        for start, stop in merged(leaps, round(LONGEST_S * sfreq)):
+            inside = leaps[bisect_left(leaps, (start, start)) : bisect_left(leaps, (stop, stop))]
+            own = merged(inside, max(round(_ONE_PULSE_S * sfreq), 1))
+            spans = [(first + 1 + a, first + 1 + b) for a, b in own if b - a <= max(LONGEST_S * sfreq, 3)]
+            single = [span[0] for span in spans if _standing_alone(eeg, rows, sfreq, span) >= needed]
+            train = (
+                [] if len(single) == len(own) else _train(eeg, rows, usual, sfreq, (first + start, first + stop + 1))
+            )
+            found += train or single
     return found
+
+
+def _train(eeg: Array, rows: list[int], usual: Array, sfreq: float, span: Samples) -> list[int]:
+    """Pulses that follow too fast, or ring too long, to stand alone. Unlike muscle, they have one map and one beat."""
+    steps = np.nan_to_num(np.diff(eeg[rows, slice(*span)])) / usual[rows, None]
+    strengths, maps = np.linalg.eigh(steps @ steps.T)
+    course = maps[:, -1] @ steps
+    lags = range(2, min(round(LONGEST_S * sfreq) + 2, len(course) // 3))
+    if not lags or strengths[-1] < _ALIKE * strengths.sum():
+        return []
+    likeness = np.array([course[lag:] @ course[:-lag] for lag in lags]) / (course @ course)
+    if likeness.max() < _REGULAR:
+        return []
+    period = lags[int(np.argmax(likeness >= 0.9 * likeness.max()))]
+    starts: list[int] = []
+    for sample in np.flatnonzero(np.abs(course) > np.abs(course).max() / 3).tolist():
+        if not starts or sample - starts[-1] >= 0.8 * period:
+            starts.append(sample)
+    return [span[0] + 1 + start for start in starts]
 
 
 def _leaping_channels(eeg: Array, rows: list[int], usual: Array) -> Array:

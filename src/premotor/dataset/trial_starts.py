@@ -28,7 +28,8 @@ def stored_length(
         length = n_times // max(len(samples), 1)
         if samples[1:] and n_times % len(samples) == 0 and all(abs(b - a - length) <= 1 for a, b in pairwise(samples)):
             return length
-    return round(stated * sfreq) if stated and 1 < stated * sfreq < n_times and not marks else None
+    is_marked = any(mark.kind == "break" and mark.start > 0 for mark in marks)
+    return round(stated * sfreq) if stated and 1 < stated * sfreq < n_times and not is_marked else None
 
 
 def with_stored_trials(marks: Sequence[Mark], length: int | None, n_times: int, sfreq: float) -> list[Mark]:

@@ -80,7 +80,7 @@ class Opened:
 
     def timeline(self, eeg: Array) -> Timeline:
         """As cleaning finds it, and tells of it."""
-        rows = np.flatnonzero(~mostly_missing(eeg)).tolist()
+        rows = np.flatnonzero(~mostly_missing(eeg, self.raw.info["sfreq"])).tolist()
         signal = breaks.Signal(self.root, self.recording, self.raw, self.sidecars, eeg, rows)
         listed = self.events if self.recording.events else []
         return breaks.find_timeline(signal, stated_of(self.recording, self.sidecars, listed), Findings())

@@ -95,7 +95,7 @@ def _bad_channels(
 ) -> Iterator[str]:
     yield (
         f"A channel was bad for a whole session if the dataset marked it, a run lacked it, "
-        f"or over {percent(MOST_MISSING)} of its samples were missing."
+        f"or its values were missing in over {percent(MOST_MISSING)} of a run."
     )
     if settings.bad_channels != "marked":
         yield from _detection(settings, models, rates, facts)
@@ -269,8 +269,8 @@ def _signal(
         yield "The signal for the analysis was not filtered."
     if spans := sum(len(seen.timeline.bad_spans) for _, seen in _inspections(models, dataset)):
         yield (
-            f"The dataset marked {counted(spans, 'span')} as bad. Filters ran on through these, across a straight line "
-            "where one held an artefact; ICA was fitted without them, and trials that touched one were dropped."
+            f"The dataset marked {counted(spans, 'span')} as bad. Filters ran on through these, ICA was fitted without "
+            "them, and trials that touched one were dropped."
         )
     then = ["bad channels were rebuilt"] * any(model.rebuilt for model in models)
     then += ["the removed components were subtracted"] * any(r["removed"] == "true" for own in components for r in own)
