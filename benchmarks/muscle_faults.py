@@ -16,7 +16,7 @@ from support import muscle, sensors
 
 from premotor.onsets.activity import force_sign
 from premotor.onsets.doubts import clipping_doubts, emg_doubts, force_doubts
-from premotor.onsets.dropouts import find_dropouts
+from premotor.onsets.dropouts import find_dropouts, resolution
 from premotor.onsets.settings import OnsetSettings
 from premotor.onsets.trace import Trace, spans
 
@@ -39,9 +39,9 @@ def doubts(trace, is_emg):
 def shortest(trace, is_emg, filling, rng):
     """The length from which 19 of 20 dropouts are found."""
     starts = (np.arange(20) + 1 + rng.random(20) / 2) * len(trace.values) / trace.sfreq / 22
-    least = "none"
+    least, step = "none", resolution(trace.values)
     for length in (one for one in reversed(LENGTHS_MS) if one * trace.sfreq >= 1000):
-        values, lost = sensors.with_dropouts(trace.values, trace.sfreq, starts, length / 1000, filling)
+        values, lost = sensors.with_dropouts(trace.values, trace.sfreq, starts, length / 1000, filling, step)
         found = find_dropouts(trace.with_values(values), is_emg)
         if sum(found[start:stop].mean() > 0.7 for start, stop in spans(lost)) < 19:
             break

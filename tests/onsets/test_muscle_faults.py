@@ -41,7 +41,7 @@ def notes(results):
 @pytest.mark.parametrize(("is_emg", "step"), [(True, 1e-3), (True, 1), (False, 1e-5)])
 @pytest.mark.parametrize("seconds", [0.06, 0.5])
 def test_dropouts_are_found_to_the_sample(filling, is_emg, step, seconds):
-    values, lost = sensors.with_dropouts(EMG if is_emg else FORCE + 0.3, 1000, CUES[::2] + 0.28, seconds, filling)
+    values, lost = sensors.with_dropouts(EMG if is_emg else FORCE + 0.3, 1000, CUES[::2] + 0.28, seconds, filling, step)
     found = find_dropouts(Trace(sensors.quantised(values, step), 1000), is_emg)
     assert found[lost].all()
     assert not found[~scipy.ndimage.binary_dilation(lost, iterations=4)].any()
@@ -50,6 +50,17 @@ def test_dropouts_are_found_to_the_sample(filling, is_emg, step, seconds):
 @pytest.mark.parametrize(("name", "is_emg", "values"), SOUND, ids=[one[0] for one in SOUND])
 def test_coarse_still_and_clipped_signals_have_no_dropout(name, is_emg, values):
     assert not find_dropouts(Trace(values, 1000), is_emg).any()
+
+
+@pytest.mark.parametrize(("length", "times"), [(2, 50), (7, 10), (37, 1), (64, 3), (500, 1)])
+def test_a_packet_of_any_length_is_found_however_often_it_came_again(length, times):
+    values, lost = EMG.round(1), np.zeros(len(EMG), dtype=bool)
+    for first in (1000 * CUES + 320).astype(int):
+        values[first:][: length * times] = np.tile(values[first - length : first], times)
+        lost[first:][: length * times] = True
+    found = find_dropouts(Trace(values, 1000), True)
+    assert found[lost].all()
+    assert not found[~scipy.ndimage.binary_dilation(lost, iterations=4)].any()
 
 
 def test_a_dropout_is_found_in_a_plate_that_rests_at_zero():
@@ -74,6 +85,9 @@ def test_a_coarse_force_that_was_held_is_betrayed_by_its_jump():
         ("emg", "held", 0.28, 0.05),
         ("emg", "line", 0.2, 0.3),
         ("emg", "code", -0.3, 0.55),
+        ("emg", "packet", 0.1, 0.5),
+        ("emg", "flicker", 0.1, 0.5),
+        ("force", "packet", 0.1, 0.5),
         ("force", "held", 0.1, 0.5),
         ("force", "line", 0.2, 0.4),
     ],
@@ -121,7 +135,7 @@ def reflexes(gains):
     return values
 
 
-@pytest.mark.parametrize("filling", ["zeros", "held", "line"])
+@pytest.mark.parametrize("filling", ["zeros", "held", "line", "packet", "flicker"])
 def test_a_reflex_with_a_dropout_is_left_out_and_a_saturated_stimulus_is_not(tmp_path, filling):
     values, _ = sensors.with_dropouts(reflexes([10] * 12), 1000, [CUES[1] - 0.1, CUES[5] + 0.08], 0.08, filling)
     results, table = study(tmp_path, values, REFLEX)

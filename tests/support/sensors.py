@@ -9,18 +9,20 @@ import scipy.ndimage
 from premotor.tables import write_table
 from support import muscle
 
-FILLINGS = ("zeros", "held", "n/a", "code", "rail", "line")
+FILLINGS = ("zeros", "held", "n/a", "code", "rail", "line", "packet", "flicker")
 
 
-def with_dropouts(values, sfreq, starts, seconds, filling):
-    """Returns the signal, and which of its samples were replaced."""
+def with_dropouts(values, sfreq, starts, seconds, filling, step=1e-3):
+    """Returns the signal, and which of its samples were replaced. A last bit flickers by `step`."""
     values, lost = values.copy(), np.zeros(len(values), dtype=bool)
     rail = 1.2 * np.abs(values).max()
     for start in starts:
         first = round(start * sfreq)
         stop = first + round(seconds * sfreq)
         line = np.linspace(values[first - 1], values[stop], stop - first + 2)[1:-1]
-        fills = [0, values[first - 1], np.nan, -9999, rail, line]
+        packet = np.resize(values[first - max(min(round(0.02 * sfreq), stop - first), 1) : first], stop - first)
+        flicker = step * np.random.default_rng(first).integers(0, 2, stop - first)
+        fills = [0, values[first - 1], np.nan, -9999, rail, line, packet, flicker]
         values[first:stop], lost[first:stop] = fills[FILLINGS.index(filling)], True
     return values, lost
 
@@ -40,6 +42,8 @@ def sound_signals(rng, seconds=120):
         "coarse, on a drift": quantised(emg + 40 * np.sin(times / 7), 25),
         "coarse, with a quiet spell": quantised(emg * np.where(times < 20, 0.4, 1), 12),
         "clipped": np.clip(emg, -100, 100),
+        "coarse, under mains hum": quantised(emg + 400 * np.sin(2 * np.pi * 50 * times), 25),
+        "with sine waves for bursts": np.where(exact > 0.1, 99 * exact * np.sin(2 * np.pi * 100 * times), emg).round(3),
         "rectified": quantised(np.abs(emg), 1),
         "each value 4 times": np.repeat(emg[::4], 4),
         "with lines between samples": np.interp(times, times[::4], emg[::4]),

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from premotor.arrays import Array
+from premotor.onsets.fillings import repeated_packets, without_flicker
 from premotor.onsets.trace import Trace
 
 Span = tuple[int, int]
@@ -45,14 +46,15 @@ class _Runs:
 
 
 def find_dropouts(trace: Trace, is_emg: bool) -> Array:
-    """True at each sample that is n/a, a code for "missing", held, or on a line that was drawn across a gap."""
+    """True at each sample that is n/a, a code for "missing", held, repeated, or on a line drawn across a gap."""
     values = np.where(np.isfinite(trace.values), trace.values, np.nan)
     if np.count_nonzero(~np.isnan(values)) < _FLANK_SAMPLES:
         return np.isnan(values)
     values[_sentinels(values, is_emg)] = np.nan
     quantum = resolution(values)
     known = trace.with_values(values)
-    for start, stop in (_held_emg if is_emg else _held_force)(known, quantum) + _drawn_lines(known, quantum):
+    held = (_held_emg if is_emg else _held_force)(without_flicker(known, quantum), quantum)
+    for start, stop in held + repeated_packets(known) + _drawn_lines(known, quantum):
         values[start:stop] = np.nan
     return np.isnan(values)
 

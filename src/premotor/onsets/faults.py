@@ -5,9 +5,9 @@ from premotor.findings import FaultKind
 FAULTS: dict[str, FaultKind] = {
     "muscle_dropouts": FaultKind(
         "Dropouts in EMG or force",
-        "Stretches of EMG or force that were not measured: n/a, zeros, a held value, a code, a rail or a drawn line.",
-        "Stretches in which the EMG or force was absent, constant, at a code or a rail, or exactly straight were "
-        "treated as missing, and a cue whose movement may have begun in one was given no class or reaction time",
+        "Stretches of EMG or force that were not measured: n/a, a held or repeated signal, a code, a rail or a line.",
+        "Stretches in which the EMG or force was absent, constant, repeated, at a code or a rail, or exactly straight "
+        "were treated as missing, and a cue whose movement may have begun in one was given no class or reaction time",
         "`dropouts: marked` in the detector takes only n/a as missing; the decisions file can add a movement.",
     ),
     "muscle_clock": FaultKind(

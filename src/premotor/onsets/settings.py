@@ -116,7 +116,7 @@ class OnsetSettings(Settings):
     """What puts such a file on the EEG's clock: shared `events`, `acq_time` in `scans.tsv`, its `start_time` (0 if it
     states none), or the event at its first sample. `auto` takes the best that there is."""
     dropouts: Dropouts = "auto"
-    """`auto` also takes zeros, held values, codes, rails and drawn lines as missing; `marked` takes only n/a."""
+    """`auto` also takes zeros, held or repeated values, codes, rails and lines as missing; `marked` takes only n/a."""
     blank: Window | None = None
     """Seconds to leave out around each pulse of `cleaning.stimulation`; by default, its window. In a muscle that is
     stimulated, take in the M-wave, as with [-0.001, 0.015]."""

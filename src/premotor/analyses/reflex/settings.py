@@ -32,7 +32,7 @@ class Reflex(Analysis):
     clock: Clock = "auto"
     """What puts such a file on the EEG's clock, as for a detector under `onsets`."""
     dropouts: Dropouts = "auto"
-    """`auto` also takes zeros, held values, codes, rails and drawn lines as missing; `marked` takes only n/a."""
+    """`auto` also takes zeros, held or repeated values, codes, rails and lines as missing; `marked` takes only n/a."""
     window: Window = (0.06, 0.18)
     """Seconds after the stimulus in which the reflex is measured."""
     baseline: Window = (-0.12, 0.0)
