@@ -11,7 +11,7 @@ from support.running import UNCLEANED, read_tsv, run_study
 from premotor.config.study import check_study
 from premotor.dataset.index import find_recordings
 from premotor.errors import PremotorError
-from premotor.onsets.shared_events import fit_clock
+from premotor.onsets.shared_events import Piece, fit_clock
 from premotor.onsets.streams import streams_of
 from premotor.tables import write_table
 from premotor.workflow.build import plan_study
@@ -52,6 +52,10 @@ def assert_placed(root, by, **keys):
     times, said = found(root, **keys)
     assert times == pytest.approx([0.3] * len(CUES), abs=0.015)
     assert by in said
+
+
+def warned(root, **keys):
+    return " ".join(check_study(config(root, **keys)).warnings)
 
 
 def write_events(stem, onsets):
@@ -105,6 +109,65 @@ def test_check_tells_of_coarse_and_impossible_times(root):
     sensors.write_scans(root, eeg=EEG_AT, emg="09:00:02.250")
     with pytest.raises(PremotorError, match="not recorded together"):
         check_study(config(root))
+
+
+@pytest.mark.parametrize(
+    ("eeg", "other", "coarse"), [(EEG_AT, "10:00:02", "emg.edf"), ("10:00:05", EARLIER, "eeg.vhdr")]
+)
+def test_one_time_in_whole_seconds_makes_the_difference_coarse(root, eeg, other, coarse):
+    sensors.write_emg(root, NAME, {"TA": emg()}, 1000)
+    sensors.write_scans(root, eeg=eeg, emg=other)
+    assert f"of {NAME}_{coarse} is in whole seconds" in warned(root)
+
+
+def test_marks_of_another_name_do_not_overrule_an_exact_time(root):
+    sensors.write_emg(root, NAME, {"TA": emg()}, 1000, [(one, "burst_start") for one in CUES + LEAD + 0.3])
+    assert "(burst_start) were taken for events of another name" in warned(root)
+    sensors.write_scans(root, eeg="10:00:05", emg="10:00:02")
+    assert "(burst_start) were taken for events of another name" in warned(root)
+    sensors.write_scans(root, eeg=EEG_AT, emg=EARLIER)
+    assert_placed(root, "The clocks disagree: by its marks (burst_start)")
+    assert "0.300 s earlier. If that is right, set  clock: events" in warned(root)
+    assert "by 7 shared events begins at -3.550 s" in found(root, clock="events")[1]
+    assert warned(root, clock="acq_time") == ""
+
+
+def test_a_sync_pulse_comes_before_the_files_own_marks(root):
+    marks = [(one, "burst_start") for one in CUES + LEAD + 0.3] + [(one, "TTL") for one in CUES[1:] + LEAD]
+    sensors.write_emg(root, NAME, {"TA": emg()}, 1000, marks)
+    assert_placed(root, "6 shared events")
+    assert warned(root) == ""
+
+
+def test_check_tells_of_any_two_clocks_that_disagree(root):
+    stem = sensors.device_stem(root, "beh", NAME)
+    muscle.write_physio(stem, {"TA": emg()}, 1000, -3)
+    sensors.write_scans(root, eeg=EEG_AT, beh=EARLIER)
+    assert "0.250 s earlier. If that is right, set  clock: acq_time" in warned(root)
+    muscle.write_physio(stem, {"TA": emg()}, 1000, 0)
+    write_events(stem, CUES + 3)
+    assert "0.250 s earlier. If that is right, set  clock: acq_time  and otherwise  clock: events" in warned(root)
+
+
+@pytest.mark.parametrize(
+    ("at", "lost", "unknown"),
+    [(7, 0.25, [0]), (11, 0.25, [1]), (21, 0.1, [3]), (21, 2, [3]), (26, 0.25, [4]), (31, 0.25, [5, 6])],
+)
+def test_a_file_that_lost_samples_gives_right_times_or_none(root, at, lost, unknown):
+    first = round(1000 * (at + LEAD - 0.5))
+    values = np.r_[np.delete(emg(), slice(first, first + round(1000 * lost))), emg()[:2000]][:45_000]
+    sensors.write_emg(root, NAME, {"TA": values}, 1000, [(one + LEAD - lost * (one > at), "go") for one in CUES])
+    sensors.write_scans(root, eeg=EEG_AT, emg=EARLIER)
+    times, said = found(root)
+    assert np.flatnonzero(np.isnan(times)).tolist() == unknown
+    assert np.delete(times, unknown) == pytest.approx(0.3, abs=0.015)
+    assert "fall out of step" in said and "fall out of step" in warned(root)
+
+
+def test_events_that_do_not_fit_are_not_passed_over_in_silence(root):
+    write_events(sensors.write_emg(root, NAME, {"TA": emg()}, 1000), CUES * 1.02 + LEAD)
+    sensors.write_scans(root, eeg=EEG_AT, emg=EARLIER)
+    assert "Its events do not fit the EEG's" in warned(root)
 
 
 def test_one_recording_that_cannot_be_placed_is_left_out_alone(root):
@@ -255,6 +318,31 @@ def test_evenly_spaced_events_place_a_file_only_where_they_fit_in_one_way():
     assert fit_clock(events(cues + 2), events(cues), None).start == pytest.approx(-2)
     assert fit_clock(events(cues[1:] + 2), events(cues), None) is None
     assert fit_clock(events(cues[1:] + 2), events(cues), -1.4).start == pytest.approx(-2)
+
+
+@pytest.mark.parametrize("label", ["go", "TTL"])
+@pytest.mark.parametrize("spread", [0, 1])
+def test_several_slips_are_followed_through_drift_and_jitter(label, spread):
+    rng = np.random.default_rng(0)
+    cues = 8.0 * np.arange(1, 61) + rng.uniform(-spread, spread, 60)
+    lost = np.repeat([0, 0.25, 0.35, 5.35], 15)
+    fit = fit_clock(events((cues + 2 - lost) * 1.0002 + rng.uniform(-0.004, 0.004, 60), label), events(cues), None)
+    assert fit.start == pytest.approx(-2, abs=0.005)
+    assert [piece.shift for piece in fit.pieces] == pytest.approx([0, 0.25, 0.35, 5.35], abs=0.01)
+    assert [piece.until for piece in fit.pieces[:-1]] == pytest.approx(cues[14:-1:15])
+
+
+def test_slips_do_not_make_another_runs_nearly_even_events_fit():
+    rng = np.random.default_rng(1)
+    fits = [fit_clock(*(events(np.cumsum(rng.uniform(3, 3.2, 20))) for _ in range(2)), None) for _ in range(30)]
+    assert not any(fits)
+
+
+def test_a_late_event_and_events_that_one_file_lacks_are_no_slip():
+    cues = np.cumsum(np.random.default_rng(0).uniform(3, 6, 20))
+    late = cues + 2 + 0.2 * (np.arange(20) == 9)
+    for own, eeg in [(late, cues), (cues[:-2] + 2, cues[2:]), (cues[2:] + 2, cues[:-2])]:
+        assert fit_clock(events(own), events(eeg), None).pieces == (Piece(),)
 
 
 def test_the_events_of_another_run_do_not_fit():

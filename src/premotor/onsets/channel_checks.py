@@ -10,7 +10,7 @@ from premotor.dataset.overview import Described
 from premotor.epochs.checks import condition_problems
 from premotor.epochs.settings import Condition
 from premotor.errors import PremotorError, listing, unknown
-from premotor.onsets.clocks import require_overlap, stated_placement
+from premotor.onsets.clocks import consults_events, require_overlap, stated_placement
 from premotor.onsets.layout import MICROVOLTS, check_table, read_layout
 from premotor.onsets.settings import Clock
 from premotor.onsets.sources import Source, choice_doubt
@@ -71,8 +71,8 @@ def _locate(root: Path, run: Described, channel: str, clock: Clock) -> Located |
     if stream.kind != "emg":
         check_table(root, stream.own, layout)
     placement = None if isinstance(clock, Condition) else stated_placement(root, run.recording, holder, clock)
-    # Events take longer to read, and are needed only where what is stated will not do.
-    if not placement or placement.doubt or not placement.overlaps(layout.duration, run.duration):
+    # Events take longer to read, and are needed only where they may overrule what is stated.
+    if not placement or consults_events(stream, clock):
         from premotor.onsets.reading import Opened  # MNE takes most of a second to import.
 
         placement = Opened(root, source).placement(holder, clock)

@@ -32,7 +32,7 @@ class Muscle:
     dropped: Array
     """True in the dropouts."""
     untimed: Array
-    """True around the EEG's boundaries, and wherever they leave the signal's place in time unknown."""
+    """True around the EEG's boundaries, and wherever the signal's place in time is unknown."""
     pulsed: Array
     """True around a stimulator's pulses."""
     timing: str = ""
@@ -95,6 +95,8 @@ def read_muscle(run: Opened, channel: str, is_emg: bool, clock: Clock, dropouts:
             f"{name} is read from {signal.file}, which by {placement.by} begins at {placement.start:.3f} s of the "
             f"EEG.{drift}{placement.doubt}"
         )
+        for span in placement.unknown:
+            untimed[stored.between(*span)], dropped[stored.between(*span)] = True, False
         # The other device went on while the EEG was paused, for no one knows how long.
         if before := [time for time in run.boundaries if time <= placement.sure[0]]:
             untimed[: max(stored.sample(max(before)), 0)] = True

@@ -114,10 +114,10 @@ class Opened:
         if column.marked_bad:
             raise NoSignal(f"{name} is marked bad in channels.tsv")
         stored, placement = self._stored(stream.own, layout, column), self.placement(holder, clock)
-        trace = Trace(stored.trace.values, stored.trace.sfreq / placement.pace, placement.at(stored.trace.start))
+        trace = placement.placed(stored.trace)
         require_overlap(placement, stream.name, stored.trace.time(len(trace.values)), self.duration)
         mains, doubt = stored.mains or self.sidecars.line_frequency, choice_doubt(holders, name)
-        if stream.is_beside_eeg and not stream.shared and clock == "auto":
+        if stream.is_beside_eeg and not stream.shared and clock == "auto" and not placement.doubt:
             return Signal(trace, stored.unit, mains, stream.name, doubt=doubt)
         kept = trace.between(-_MARGIN_S, self.duration + _MARGIN_S)
         trace = Trace(trace.values[kept], trace.sfreq, trace.time(kept.start))

@@ -6,6 +6,8 @@ import numpy as np
 
 from premotor.arrays import Array
 
+_NEVER_S = 1e12
+
 
 class NoSignal(Exception):
     """This recording gives nothing to measure, which is an exclusion and no failure."""
@@ -29,7 +31,9 @@ class Trace:
         return max(round(seconds * self.sfreq), 1)
 
     def between(self, start: float, end: float) -> slice:
-        return slice(max(self.sample(start), 0), max(self.sample(end), 0))
+        """Either time may be infinite."""
+        first, stop = (max(self.sample(min(max(time, -_NEVER_S), _NEVER_S)), 0) for time in (start, end))
+        return slice(first, stop)
 
     def covers(self, start: float, end: float) -> bool:
         inside = self.sample(start) >= -1 and self.sample(end) <= len(self.values)
