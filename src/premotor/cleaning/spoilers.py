@@ -68,7 +68,8 @@ def _banks(cap: Likeness) -> dict[str, float]:
     near = np.argsort(np.argsort(-closeness, axis=1), axis=1) < NEIGHBOURS
     level = np.abs(np.log(np.median(ratios, axis=-1))) < np.log(TOO_LARGE)
     _, groups = connected_components(near & level, directed=False)
-    sizes, gains = np.bincount(groups), {}
+    sizes = np.bincount(groups)
+    gains: dict[str, float] = {}
     main = groups == sizes.argmax()
     for group in (groups == number for number in np.flatnonzero(sizes > 1) if number != sizes.argmax()):
         pairs = np.ix_(group, main)
