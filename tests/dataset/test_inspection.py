@@ -56,7 +56,9 @@ def test_what_else_would_fail_the_cleaning_is_told(study, checked, fault):
     assert "1 recording will fail" in checked(study)
 
 
-@pytest.mark.parametrize("how", ["link", "other format", "other order and reference", "shorter"])
+@pytest.mark.parametrize(
+    "how", ["link", "other format", "other order and reference", "shorter", "fewer channels", "blank start"]
+)
 def test_one_recording_under_two_people_is_told(study, checked, how):
     other = Study(study.folder, "sub-02_task-step")
     study.record(signal(3), name="sub-03_task-step")
@@ -65,12 +67,19 @@ def test_one_recording_under_two_people_is_told(study, checked, how):
         other.file("eeg.eeg").symlink_to(study.file("eeg.eeg"))
     elif how == "other format":
         other.replace_signal(formats.edf, 2 * signal())
+    elif how == "fewer channels":
+        kept = [index for index, name in enumerate(CHANNELS) if index % 2 or name == "Cz"]
+        other.record(signal()[kept], channels=[CHANNELS[index] for index in kept], bad=[])
+    elif how == "blank start":
+        other.record(signal() * (np.arange(SECONDS * SFREQ) > 4 * SFREQ))
     elif how == "shorter":
         other.record(signal()[:, :-200])
     else:
         other.record((signal() - signal()[0])[::-1], channels=CHANNELS[::-1])
     said = checked(study)
-    assert "sub-01_task-step, sub-02_task-step hold the same signal" in said and "can run, with 1 warning" in said
+    assert "sub-01_task-step, sub-02_task-step hold the same signal" in said
+    # Caps that differ have a warning of their own.
+    assert ("can run, with 2 warnings" if how == "fewer channels" else "can run, with 1 warning") in said
 
 
 def test_the_same_hum_makes_no_copies(study, checked):
@@ -149,6 +158,8 @@ def with_patient(study, text, write=formats.edf, **options):
         ("X M 02-MAY-1951 X", "birth date"),
         ("Quokka, Zeb 02.05.1951", "name and birth date"),
         ("Zeb Quökka", "name"),
+        ("Quokka 19510502", "name and birth date"),
+        ("12345 F 12-OKT-1951 X", "birth date"),
         ("X X X X", None),
         ("0 M 01-JAN-1990 Subject0", None),
         ("sub-control F X X hand=1", None),
@@ -182,7 +193,7 @@ def carriers(folder):
 def test_no_result_carries_the_name_on(study, checked, kind):
     if kind == "edf":
         study.file("events.tsv").unlink()
-        notes = [(event["onset"], 0, event["trial_type"]) for event in EVENTS] + [(1, 0, "Patient: Zebedee Quokka")]
+        notes = [(event["onset"], 0, event["trial_type"]) for event in EVENTS] + [(1, 0, "Mr Quokka, 02-MAY-1951")]
         with_patient(study, "7 M 02-MAY-1951 Quokka_Zebedee", annotations=[edfio.EdfAnnotation(*row) for row in notes])
     else:
         study.replace_signal(named_fif)

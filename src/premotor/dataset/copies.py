@@ -6,19 +6,32 @@ import mne
 import numpy as np
 
 from premotor.arrays import Array
+from premotor.channels import find_channel
 
 # Two pieces are compared, which begin at these seconds. Mains hum may be in step in one, by chance.
 _STARTS_S = (1, 7)
+# One channel is compared too, and later, for a copy that has other channels or a blank start.
+_SINGLE_STARTS_S = (7, 13)
+_USUAL_CHANNELS = ("Cz", "C3", "C4", "Fz", "Pz")
 _SAMPLES = 256
 _ALIKE = 0.98
 
 
 def sketch(raw: mne.io.BaseRaw) -> Array | None:
-    """Two short pieces of the EEG, as rows of length 1; None for a signal that is too short, or flat there."""
-    picks = [index for index, kind in enumerate(raw.get_channel_types()) if kind == "eeg"]
-    starts = [round(start * raw.info["sfreq"]) for start in _STARTS_S]
-    if not picks or starts[-1] + _SAMPLES > raw.n_times:
+    """Two views of the EEG, of all channels and of one; None for a signal that is too short, or flat there."""
+    if not (eeg := [name for name, kind in zip(raw.ch_names, raw.get_channel_types(), strict=True) if kind == "eeg"]):
         return None
+    single = next(filter(None, (find_channel(name, eeg) for name in _USUAL_CHANNELS)), eeg[0])
+    views = np.array([_pieces(raw, eeg, _STARTS_S), _pieces(raw, [single], _SINGLE_STARTS_S)], dtype=np.float32)
+    return views if views.any() else None
+
+
+def _pieces(raw: mne.io.BaseRaw, names: list[str], starts_s: tuple[int, int]) -> Array:
+    """Two short pieces, as rows of length 1; zeros where there are none."""
+    picks, blank = [raw.ch_names.index(name) for name in names], np.zeros((2, _SAMPLES))
+    starts = [round(start * raw.info["sfreq"]) for start in starts_s]
+    if starts[-1] + _SAMPLES > raw.n_times:
+        return blank
     eeg = raw.get_data(picks, stop=starts[-1] + _SAMPLES, verbose="error")
     rows = []
     for start in starts:
@@ -29,10 +42,10 @@ def sketch(raw: mne.io.BaseRaw) -> Array | None:
         # No tone may count for more than a tenth of the frequencies do.
         sizes = np.abs(spectrum)
         if not (limit := np.quantile(sizes, 0.9)):
-            return None
+            return blank
         spectrum *= limit / np.maximum(sizes, limit)
         rows.append(np.r_[spectrum.real, spectrum.imag] / np.linalg.norm(spectrum))
-    return np.array(rows, dtype=np.float32)
+    return np.array(rows)
 
 
 def find_copies(sketches: Mapping[str, Array]) -> list[list[str]]:
@@ -51,5 +64,5 @@ def find_copies(sketches: Mapping[str, Array]) -> list[list[str]]:
 
 
 def likeness(sketches: Array, one: Array) -> Array:
-    """The lesser of the two pieces' correlations."""
-    return np.abs(np.einsum("npk,pk->np", sketches, one)).min(axis=1)
+    """The lesser of the two pieces' correlations, in the view that is more alike."""
+    return np.abs(np.einsum("nvpk,vpk->nvp", sketches, one)).min(axis=2).max(axis=1)

@@ -2,15 +2,16 @@
 
 import re
 from collections.abc import Mapping
+from datetime import date
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import mne
 
+from premotor.dataset.birth_dates import Day, dates_in
+from premotor.dataset.trial_files import eeglab_fields
+
 _WORD = re.compile(r"[^\W_]+")
-_DATE = re.compile(
-    r"\b(\d{1,2})[-./ ]?([a-z]{3}|(?<=[-./])\d{1,2})[-./ ]?(\d{4}|\d\d)\b|\b(\d{4})-(\d\d)-(\d\d)\b", re.I
-)
 # What anonymisers, recorders and their users write where a name would stand.
 _NO_NAMES = frozenset(
     """anon anonym anonymous anonymised anonymized anonymize mne unknown unnamed no not name noname none null na nan
@@ -18,28 +19,33 @@ _NO_NAMES = frozenset(
     id code first last firstname lastname surname default redacted removed deidentified identified de specified
     male female eeg data rest resting task session run study recording biosemi xx xxx xxxx doe""".split()
 )
-_MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec".split()
 _GDF2_BIRTHDAY = slice(176, 184)
 
 
 class Identity(NamedTuple):
     names: list[str]
     """The words of the name."""
-    has_birth_date: bool = False
+    born: tuple[Day, ...] = ()
+    """The days that the birth date may mean."""
     is_structured: bool = True
     """False for free text, whose words may be anything."""
 
     @property
     def told(self) -> str:
         """What it holds, without the thing itself; empty for a header that is anonymous."""
-        return " and ".join(["name"] * bool(self.names) + ["birth date"] * self.has_birth_date)
+        return " and ".join(["name"] * bool(self.names) + ["birth date"] * bool(self.born))
 
 
 def identity_in(path: Path, info: mne.Info | None = None) -> Identity:
-    """EDF, BDF and GDF are read from their first bytes, so that a damaged file is covered too. FIF needs `info`."""
+    """EDF, BDF and GDF are read from their first bytes, so that a damaged file is covered too.
+
+    FIF and EEGLAB files are read only once they have been opened, which `info` stands for.
+    """
     extension = path.suffix.lower()
     if extension == ".fif" and info is not None:
         return _of_subject_info(info["subject_info"] or {})
+    if extension == ".set" and info is not None:
+        return in_free_text(str(eeglab_fields(path, ["subject"]).get("subject", "")))
     if extension not in (".edf", ".bdf", ".gdf"):
         return Identity([])
     try:
@@ -48,27 +54,17 @@ def identity_in(path: Path, info: mne.Info | None = None) -> Identity:
     except OSError:
         return Identity([])
     if start.startswith(b"GDF 2"):
-        return Identity(in_free_text(_text(start[8:74])).names, any(start[_GDF2_BIRTHDAY]))
+        return Identity(in_free_text(_text(start[8:74])).names, _gdf_birthday(start[_GDF2_BIRTHDAY]))
     return _of_patient_field(_text(start[8:88]))
 
 
 def in_free_text(text: str) -> Identity:
-    dates = [match[0] for match in _DATE.finditer(text)]
-    words = text
-    for date in dates:
-        words = words.replace(date, " ")
+    words, born = text, _birth_date(text)
+    for written, _ in dates_in(text):
+        words = words.replace(written, " ")
     # One word alone is as likely to be a code, or the name of a study.
     names = _name_words(words)
-    return Identity(names if names[1:] else [], any(map(_is_birth_date, dates)), is_structured=False)
-
-
-def forget(raw: mne.io.BaseRaw, identity: Identity) -> None:
-    """Some recorders repeat the name in an annotation, which would reach the tables of trials."""
-    raw.info["subject_info"] = None
-    if identity.is_structured and identity.names[1:]:
-        whole = {name.casefold() for name in identity.names}
-        telling = {label for label in raw.annotations.description if whole <= set(_WORD.findall(label.casefold()))}
-        raw.annotations.rename(dict.fromkeys(telling, "(a note that names the patient)"), verbose="error")
+    return Identity(names if names[1:] or born else [], born, is_structured=False)
 
 
 def without_quotations(cause: str) -> str:
@@ -79,18 +75,17 @@ def without_quotations(cause: str) -> str:
 def _of_patient_field(text: str) -> Identity:
     """EDF+ has the code, sex, birth date and name, each X if unknown. Plain EDF has free text."""
     parts = text.split()
-    if len(parts) < 4 or parts[1].upper() not in ("M", "F", "X") or not (parts[2] == "X" or _DATE.fullmatch(parts[2])):
+    if len(parts) < 4 or parts[1].upper() not in ("M", "F", "X") or not (parts[2] == "X" or any(dates_in(parts[2]))):
         return in_free_text(text)
     name = " ".join(part for part in parts[3:] if "=" not in part)
     # MNE's anonymiser moves the birthday, and signs in place of the name.
     is_moved = "mne_anonymize" in text
-    return Identity(_name_words(name) or in_free_text(parts[0]).names, _is_birth_date(parts[2]) and not is_moved)
+    return Identity(_name_words(name) or in_free_text(parts[0]).names, () if is_moved else _birth_date(parts[2]))
 
 
 def _of_subject_info(about: Mapping[str, Any]) -> Identity:
     name = " ".join(str(about.get(part) or "") for part in ("first_name", "middle_name", "last_name"))
-    born = about.get("birthday")
-    return Identity(_name_words(name), bool(born) and _is_birth_date(str(born)) and "mne_anonymize" not in name)
+    return Identity(_name_words(name), () if "mne_anonymize" in name else _birth_date(str(about.get("birthday"))))
 
 
 def _name_words(text: str) -> list[str]:
@@ -99,14 +94,14 @@ def _name_words(text: str) -> list[str]:
     return [word for word in words if word.isalpha() and len(word) > 1 and word.casefold() not in _NO_NAMES]
 
 
-def _is_birth_date(text: str) -> bool:
-    """The first of January stands for a year alone, and years up to 1900 for none."""
-    if not (match := _DATE.fullmatch(text)):
-        return False
-    day, month, year = match.group(1, 2, 3) if match[1] else match.group(6, 5, 4)
-    if not 1 <= int(day) <= 31 or not (month.isdecimal() or month.lower() in _MONTHS):
-        return False
-    return not (int(day) == 1 and month.lower() in ("jan", "1", "01")) and not (len(year) == 4 and int(year) <= 1900)
+def _birth_date(text: str) -> tuple[Day, ...]:
+    return tuple(day for _, days in dates_in(text) if not days[0].is_placeholder for day in days)
+
+
+def _gdf_birthday(field: bytes) -> tuple[Day, ...]:
+    """Its upper half counts days as MATLAB does, from the year 0."""
+    ordinal = int.from_bytes(field[4:], "little") - 366
+    return _birth_date(date.fromordinal(ordinal).isoformat()) if 0 < ordinal <= date.max.toordinal() else ()
 
 
 def _text(field: bytes) -> str:

@@ -12,13 +12,12 @@ from premotor.dataset.amplitude import SECONDS_JUDGED, check_amplitude, scale_of
 from premotor.dataset.copies import find_copies, sketch
 from premotor.dataset.embedded import embedded_events, own_events
 from premotor.dataset.events import acquired, read_events
-from premotor.dataset.identity import identity_in, in_free_text
+from premotor.dataset.identity import identity_in
 from premotor.dataset.mismatches import events_mismatch
 from premotor.dataset.overview import Described
 from premotor.dataset.recording import Recording
 from premotor.dataset.sidecars import Channel, read_sidecars
 from premotor.dataset.signals import header_by_mne, open_signal, read_channels
-from premotor.dataset.trial_files import eeglab_fields
 from premotor.errors import PremotorError, listing
 from premotor.findings import Findings
 from premotor.labels import NO_NUMBER
@@ -45,7 +44,7 @@ def inspect(root: Path, run: Described, types: Mapping[str, str], scale: float |
     found, recording = Findings(), run.recording
     try:
         raw = open_signal(root, recording, read_sidecars(root, recording), types, found, preload=False)
-        seen.identity = seen.identity or _identity(root, recording)
+        seen.identity = seen.identity or _identity(root, recording, raw)
         seen.run = _completed(root, run, raw)
         _read_as_a_job_would(root, recording, raw, scale_of(recording, scale), seen)
         seen.sketch = sketch(raw)
@@ -93,14 +92,12 @@ def _own_events(raw: mne.io.BaseRaw) -> list[dict[str, str]]:
     return embedded_events(raw)
 
 
-def _identity(root: Path, recording: Recording) -> str:
-    """Of the formats that keep it beyond their first bytes."""
+def _identity(root: Path, recording: Recording, raw: mne.io.BaseRaw) -> str:
+    """Of the formats that keep it beyond their first bytes. The opened signal has forgotten a FIF file's."""
     path = root / recording.signal
-    if path.suffix.lower() == ".fif":
-        return identity_in(path, mne.io.read_info(path, verbose="error")).told
-    if path.suffix.lower() == ".set":
-        return in_free_text(str(eeglab_fields(path, ["subject"]).get("subject", ""))).told
-    return ""
+    return identity_in(
+        path, mne.io.read_info(path, verbose="error") if path.suffix.lower() == ".fif" else raw.info
+    ).told
 
 
 def _faults(inspected: list[Inspected]) -> Iterator[str]:

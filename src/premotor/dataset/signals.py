@@ -10,10 +10,11 @@ import numpy as np
 
 from premotor.channels import find_channel, match_channels, standard_names, type_by_name
 from premotor.dataset.headers import Header, read_header
-from premotor.dataset.identity import forget, identity_in, without_quotations
+from premotor.dataset.identity import identity_in, without_quotations
 from premotor.dataset.mismatches import sidecar_mismatches
 from premotor.dataset.recording import Recording, recording_name
 from premotor.dataset.renaming import clashes, renamed, type_after
+from premotor.dataset.scrubbing import forget
 from premotor.dataset.sidecars import Channel, Sidecars, about_repeats, listed_channels, numbered_copies
 from premotor.dataset.trial_files import read_trials, trials_header
 from premotor.dataset.units import mend_units, volts
@@ -46,7 +47,9 @@ def open_signal(
     raw = _load(path, sidecars, preload)
     if header.record_onsets and round((header.duration or 0) * raw.info["sfreq"]) > raw.n_times:
         raw = _with_gaps(path, raw, header)
-    forget(raw, identity_in(path, raw.info))
+    if count := forget(raw, identity_in(path, raw.info if len(raw.annotations) else None)):
+        text = f"Annotations of {recording.name} repeat the name or birth date in its header ({count} in all)."
+        found.note(f"{text} Those words were replaced by (…). If a condition needs them, anonymise the header.")
     listed = _name_channels(root, recording, raw, header, sidecars, types, found)
     with _reading(path):
         mend_units(raw, recording, header.units, {name: channel.unit for name, channel in listed.items()}, found)
