@@ -16,6 +16,7 @@ from pathlib import Path
 import mne
 import numpy as np
 import pybv
+from scipy.signal import resample_poly
 
 from premotor.dataset.copies import likeness, sketch
 from premotor.dataset.embedded import embedded_events
@@ -25,6 +26,7 @@ from premotor.dataset.inspection import inspect, inspection_problems
 from premotor.dataset.mismatches import events_mismatch
 from premotor.dataset.overview import describe_dataset
 from premotor.dataset.triggers import trigger_events
+from premotor.findings import Findings
 from premotor.proposal.survey import survey_dataset
 
 mne.set_log_level("ERROR")
@@ -84,6 +86,18 @@ def smallest_faults(root):
             is_right = len(found) == len(starts) and np.abs(found - starts).max() <= 2
             verdicts["left out" if not found else "right" if is_right else "wrong"] += 1
         print(f"Analog pulses of {height} SD: {dict(verdicts)}")
+    for samples in (1, 2, 3, 5, 10, 25):
+        verdicts = Counter()
+        for _ in range(20):
+            trace, codes = np.zeros(120_000), random.integers(1, 256, len(starts))
+            onsets = 4 * starts + random.integers(0, 4, len(starts))
+            trace[onsets[:, None] + np.arange(4 * samples)] = codes[:, None]
+            line = mne.io.RawArray(resample_poly(trace, 1, 4)[None], mne.create_info(["TRIG"], 250, "stim"))
+            rows = trigger_events(line, {}, told := Findings())
+            is_told = any(fault["measure"] == "trigger_doubt" for fault in told.faults)
+            is_right = [int(row["value"]) for row in rows] == codes.tolist()
+            verdicts["right" if is_right else "warned" if is_told else "wrong" if rows else "left out"] += 1
+        print(f"Resampled codes of {samples} samples: {dict(verdicts)}")
     mistaken = 0
     for raw in raws[::2]:
         channel = raw.copy().pick([0]).load_data().set_channel_types({raw.ch_names[0]: "stim"}, on_unit_change="ignore")

@@ -3,7 +3,8 @@ import pytest
 import yaml
 from support import formats
 from support.bids import SFREQ
-from support.untidy import EVENTS, assert_same
+from support.running import run_study
+from support.untidy import EVENTS, Study, assert_same
 
 from premotor.config.study import check_study
 from premotor.dataset.event_checks import event_problems
@@ -52,6 +53,28 @@ def test_samples_that_count_from_one_or_are_missing_are_no_fault(study):
 )
 def test_other_disagreements_are_told(study, onset, message):
     assert message in retime(study, onset)
+
+
+@pytest.mark.parametrize("shift", [3, 0.4])
+def test_stale_samples_are_told_under_either_column_and_the_advice_is_safe(study, shift):
+    retime(study, round)
+    cropped = Study(study.folder, "sub-02_task-step")
+    said = retime(cropped, sample=lambda time: (time + shift) * SFREQ)
+    assert "onsets_from: {sub-01_task-step: sample}" in said and "onsets_from: sample" not in said
+    said = " ".join(check_study(study.config(events=BY_SAMPLE)).warnings)
+    assert f"a steady -{shift} s" in said and "{sub-02_task-step: onset, others: sample}" in said
+    for columns in ({"sub-01": "sample"}, {"sub-02_task-step": "onset", "others": "sample"}):
+        for run in check_study(study.config(events={"onsets_from": columns})).dataset.described:
+            assert [float(row["onset"]) for row in run.events] == [event["onset"] for event in EVENTS]
+
+
+def test_the_methods_say_how_events_were_read(study):
+    retime(study, round)
+    events = {"onsets_from": {"sub-01": "sample"}, "trigger": {"channel": "Status", "mask": 255}}
+    results = run_study(study.config(events=events), study.folder / "results", drawing=True)
+    methods = " ".join((results / "methods.txt").read_text(encoding="utf-8").split())
+    assert "in place of their onsets, for sub-01." in methods
+    assert "from the channel Status, where each change of the bits in the mask 255" in methods
 
 
 def test_a_rounded_event_without_a_sample_is_no_trial_but_a_bad_span_stays(study):

@@ -1,6 +1,7 @@
 import mne
 import numpy as np
 import pytest
+from scipy.signal import resample, resample_poly
 from support import formats
 from support.bids import CHANNELS, SFREQ
 from support.untidy import EVENTS, SECONDS, assert_same, signal
@@ -138,3 +139,107 @@ def test_the_config_chooses_the_channel_and_its_bits(study):
     assert run.recording.without_events().trigger == {}
     with pytest.raises(PremotorError, match=r'events.trigger.channel: .* no channel "Prot". Did you mean "Port"'):
         check_study(config | {"events": {"trigger": {"channel": "Prot"}}})
+
+
+def steps(*levels, samples=40):
+    """The same held levels at each cue."""
+    trace = np.zeros(len(line()), int)
+    for start, _ in CUES:
+        trace[start : start + samples * len(levels)] = np.repeat(levels, samples)
+    return trace
+
+
+@pytest.mark.parametrize("button", [8, 256])
+@pytest.mark.parametrize("together", [1, 3, 7])
+def test_presses_that_end_with_the_code_repeat_no_code(button, together):
+    presses = [(start + 40, button) for start, _ in CUES]
+    events, _ = read(line() | line(presses[:together], 60) | line(presses[together:], 20))
+    assert events == sorted(CUES + presses)
+
+
+def test_a_return_to_a_held_code_is_never_silent():
+    wide = [(start + 200, 301) for start, _ in CUES]
+    events, said = read(steps(1, 257, 1) | line(wide, 20))
+    assert [code for _, code in events] == [1, 257, 301] * len(CUES) and "not counted again" in said
+    events, said = read(steps(1, 3, 1, 2))
+    assert [code for _, code in events] == [1, 3, 1, 2] * len(CUES) and "Each return is an event" in said
+    assert read(steps(1, 3, 1, 2), mask=255) == (events, "")
+
+
+@pytest.mark.parametrize("levels", [(1, 3, 2), (2, 3, 1), (4, 6, 2), (16, 17, 1)])
+@pytest.mark.parametrize("named", [[], [2], [1, 2, 3]])
+def test_held_codes_that_could_be_a_button_stay_a_sequence(levels, named):
+    events, said = read(steps(*levels), named=named)
+    assert events == [(start + 40 * place, code) for start, _ in CUES for place, code in enumerate(levels)]
+    assert "events.trigger.mask" in said
+
+
+def test_what_a_named_code_loses_is_told():
+    assert "8 events of 256 that count as 257 alone" in read(steps(1, 257, 1), named=[256, 257])[1]
+    brief = line([(start, 1) for start, _ in CUES], 1) | line([(start + 1, 5) for start, _ in CUES])
+    assert "mask: 65535, settling: 0" in read(brief, named=[1, 5])[1]
+    events, said = read(brief, named=[1])
+    assert [code for _, code in events] == [1, 5] * len(CUES) and "only for a moment" in said
+
+
+def test_a_line_that_alternates_between_two_levels_gets_no_warning():
+    assert read(np.tile(np.repeat([254, 255], 50), 9))[1].count("returns") == 0
+
+
+@pytest.mark.parametrize(("gaps", "left"), [([20], 0), ([20, 21], 0), ([1, 3], 0), ([50], 1)])
+def test_a_dropout_repeats_no_code(gaps, left):
+    trace = line()
+    trace[np.add.outer([start for start, _ in CUES], gaps)] = left
+    events, said = read(trace)
+    assert events == CUES == read(trace, mask=7)[0] and "drops out" in said
+    assert len(read(trace, mask=7, settling=0)[0]) > len(CUES)
+
+
+@pytest.mark.parametrize("codes", [[1] * 9, [1, 1, 2, 2, 1, 2, 2]])
+def test_a_port_that_is_cleared_before_each_code_may_repeat_one(codes):
+    events, said = read(np.r_[np.zeros(50), np.ravel([[0] + [code] * 99 for code in codes])], named=[1])
+    assert [code for _, code in events] == codes and "Each repeat is an event" in said
+
+
+RESAMPLERS = {
+    "polyphase": lambda trace: resample_poly(np.repeat(trace, 5), 1, 5),
+    "fft": lambda trace: resample(np.repeat(trace, 4), len(trace)),
+    "up": lambda trace: resample_poly(trace[::2], 2, 1),
+    "whole numbers": lambda trace: np.rint(resample_poly(np.repeat(trace, 5), 1, 5)),
+}
+
+
+@pytest.mark.parametrize("how", RESAMPLERS)
+@pytest.mark.parametrize(("codes", "samples"), [((1, 20), 20), ((100, 201), 50), ((255, 3), 100)])
+def test_a_resampled_line_keeps_its_codes(how, codes, samples):
+    cues = [(start, codes[code == 5]) for start, code in CUES]
+    for trigger in ({}, {"mask": 255}):
+        events, said = read(RESAMPLERS[how](1.0 * line(cues, samples)), **trigger)
+        assert [code for _, code in events] == [code for _, code in cues] and "rings" in said
+        assert np.abs(np.subtract(events, cues)).max() <= 1
+
+
+def photodiode(heights):
+    trace = np.random.default_rng(0).normal(0, 0.003, len(line()))
+    for (start, _), height in zip(CUES, np.resize(heights, len(CUES)), strict=True):
+        trace[start : start + 30] += height
+    return trace
+
+
+def test_ranked_heights_are_told_and_the_config_fixes_their_codes():
+    assert "heights: [0.2, 0.4]" in read(photodiode([0.2, 0.4]).round(2) + photodiode([0]) / 100)[1]
+    assert read(photodiode([0.4]), heights=[0.2, 0.4])[0] == [(at, 2) for at, _ in CUES]
+    events, said = read(photodiode([0.2, 0.9]), heights=[0.2, 0.4])
+    assert events == [(at, 1) for at, _ in CUES[::2]] and "does not give" in said
+
+
+@pytest.mark.parametrize("spike", [4, -4, 0.9])
+def test_a_spike_hides_no_pulse_and_is_none(spike):
+    trace = photodiode([0.3])
+    trace[200:203] += spike
+    events, said = read(trace)
+    assert events == [(at, 1) for at, _ in CUES] and "spikes were left out" in said
+
+
+def test_large_pulses_hide_no_small_ones():
+    assert read(photodiode([0.2, 5]))[0] == [(at, 1 + index % 2) for index, (at, _) in enumerate(CUES)]

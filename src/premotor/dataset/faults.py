@@ -13,9 +13,10 @@ FAULTS: dict[str, FaultKind] = {
     ),
     "trigger_codes": FaultKind(
         title="Trigger codes were told from other levels",
-        meaning="Trigger lines with buttons, status bits or a resting level, and levels that a code passed through.",
+        meaning="Trigger lines with buttons, status bits, a resting level, ringing or dropouts, and levels that a "
+        "code passed through.",
         methods="Trigger codes were separated from other signals on their channel, from its resting level, and from "
-        "the levels that it passed through while settling, so that each code gave one event",
+        "the levels that it passed through while settling, ringing or dropping out, so that each code gave one event",
         overrule="Set `events: {trigger: {mask: 65535, settling: 0}}` to take every level as a code.",
     ),
     "trigger_channel": FaultKind(
@@ -24,6 +25,14 @@ FAULTS: dict[str, FaultKind] = {
         methods="Events were taken from the first trigger channel that held steady codes, or else from the pulses of "
         "an analog one, at half their height",
         overrule="Name the channel with `events.trigger.channel`. With `events.trigger.mask` it is read as digital.",
+    ),
+    "trigger_doubt": FaultKind(
+        title="A trigger line can be read in two ways",
+        meaning="Trigger events that another reading of their line would count or code differently.",
+        methods="Some trigger events allowed more than one reading, and were taken as the notes on their recordings "
+        "describe",
+        overrule="Say how the line is read with `mask`, `settling` or `heights` under `events.trigger`, or give the "
+        "recording an `events.tsv`.",
     ),
     "repeated_labels": FaultKind(
         title="A file repeats a channel's label",

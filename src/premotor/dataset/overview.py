@@ -14,6 +14,7 @@ from premotor.dataset.progress import progress
 from premotor.dataset.recording import Recording
 from premotor.dataset.renaming import Rename, renamed, renames_of
 from premotor.dataset.sample_column import Witness
+from premotor.dataset.selection import is_named
 from premotor.dataset.settings import EventSettings
 from premotor.dataset.sidecars import Channel, Sidecars, listed_channels, read_sidecars, with_new_names
 from premotor.errors import PremotorError
@@ -34,6 +35,8 @@ class Described:
     header: Header = field(default_factory=Header, compare=False)
     recorded_names: list[str] = field(default_factory=list, compare=False)
     """The channels' names before `cleaning.rename`. Those of `sidecars` and `header` are the new ones."""
+    witness: Witness | None = field(default=None, compare=False)
+    """The two columns of times as they are written, where the samples have replaced the onsets in `events`."""
 
     @property
     def duration(self) -> float | None:
@@ -148,9 +151,12 @@ def _describe(root: Path, recording: Recording, units: EventSettings) -> Describ
     onsets, durations = units.per_second(sfreq)
     recording = replace(recording, onsets_per_second=onsets, durations_per_second=durations)
     if recording.events:
-        recording = replace(recording, onsets_from=units.onsets_from, trigger={})
+        recording = replace(recording, onsets_from=_time_column(recording, units), trigger={})
     with _noting(faults):
         events = read_events(root, recording, header)
+    written = None
+    if events and sfreq and recording.onsets_from == "sample":
+        written = Witness.of(read_events(root, replace(recording, onsets_from="onset"), header) or [], header, sfreq)
     # A FIF file's `sample` column may count from the start of the acquisition, which only the file can tell.
     is_closed_fif = recording.signal.endswith(".fif") and not header.sfreq and not damage
     if is_closed_fif and sfreq and (witness := Witness.of(events or [], header, sfreq)) and not witness.agrees:
@@ -159,7 +165,15 @@ def _describe(root: Path, recording: Recording, units: EventSettings) -> Describ
     with _noting(faults):
         columns = recording_columns(root, recording)
     fault, damaged = ("\n".join(causes) or None for causes in (faults, damage))
-    return Described(recording, sidecars, events, columns, fault, damaged, header, recorded)
+    return Described(recording, sidecars, events, columns, fault, damaged, header, recorded, written)
+
+
+def _time_column(recording: Recording, units: EventSettings) -> str:
+    """The one for all, or that of the entry which names this recording most closely."""
+    if isinstance(given := units.onsets_from, str):
+        return given
+    entries = sorted((entry for entry in given if is_named(recording, entry)), key=len)
+    return given[entries[-1]] if entries else given.get("others", "onset")
 
 
 def _opened_header(root: Path, recording: Recording) -> Header:
@@ -170,7 +184,7 @@ def _opened_header(root: Path, recording: Recording) -> Header:
 
 def _needs_opening(recording: Recording, sidecars: Sidecars, units: EventSettings) -> bool:
     """FIF, EEGLAB and GDF are slow to open, so their sidecars are believed where nothing hangs on the header."""
-    is_asked = recording.renames or "channel" in recording.trigger or units.onsets_from == "sample"
+    is_asked = recording.renames or "channel" in recording.trigger or _time_column(recording, units) == "sample"
     return bool(is_asked or not sidecars.sfreq or sidecars.recording_type == "epoched")
 
 

@@ -62,6 +62,10 @@ class Witness:
         return bool(np.abs(self.misses).max() <= self.tolerance)
 
     @property
+    def is_steady(self) -> bool:
+        return bool(np.ptp(self.misses) <= 2 * self.tolerance)
+
+    @property
     def rounded_to(self) -> float | None:
         """The seconds that the onsets were rounded to, if that is all that parts them from the samples."""
         grid = _grid(self.onsets)

@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from premotor.settings import AnyNumberOf, Count, OneOrMore, Settings
+from premotor.settings import AnyNumberOf, Count, OneOrMore, Positive, Settings
 
 
 class SelectSettings(Settings):
@@ -21,6 +21,7 @@ class SelectSettings(Settings):
 
 
 TimeUnit = Literal["seconds", "milliseconds", "samples"]
+TimeColumn = Literal["onset", "sample"]
 
 
 class TriggerSettings(Settings):
@@ -32,7 +33,11 @@ class TriggerSettings(Settings):
     """The bits that hold the codes, such as 255 for the lowest eight. Every change of them to a code is then an
     event. By default, buttons, status bits and a resting level are told from the codes by how they behave."""
     settling: Annotated[int, Field(ge=0)] = 2
-    """The samples that a code may take to settle. With 0, every level that the line passes through is a code."""
+    """The samples that a code may take to settle, or drop out for. With 0, every level that the line passes through
+    is a code, and ringing is not removed."""
+    heights: OneOrMore[Positive] | None = None
+    """The heights of an analog line's pulses that are the codes 1, 2 and so on, as `premotor check` prints them.
+    By default each recording's pulses are coded by their whole volts, or else from low to high."""
 
 
 class EventSettings(Settings):
@@ -42,8 +47,9 @@ class EventSettings(Settings):
     """The unit of the `onset` column. Samples count from 0, at each recording's own rate."""
     duration_unit: TimeUnit = "seconds"
     """The unit of the `duration` column."""
-    onsets_from: Literal["onset", "sample"] = "onset"
-    """The column of `events.tsv` to trust. `sample` mends onsets that were rounded."""
+    onsets_from: TimeColumn | dict[str, TimeColumn] = "onset"
+    """The column of `events.tsv` to trust. `sample` mends onsets that were rounded. One for all, or by participant,
+    session or recording, as in `{sub-07: sample}` or `{sub-07: onset, others: sample}`."""
     trigger: TriggerSettings = TriggerSettings()
     """For recordings without an `events.tsv`."""
 

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from typing import Any
 
+from premotor.dataset.settings import EventSettings
 from premotor.dataset.sidecars import read_sidecar
 from premotor.errors import PremotorError
 from premotor.labels import NOT_APPLICABLE, natural_key, to_number
@@ -86,6 +87,7 @@ class Described:
         yield f"A session's usable signal, in minutes, was {minutes}."
         if told := [f"{name}: {' or '.join(values)}" for name, values in self._acquisition.items() if values]:
             yield f"The dataset states {'; '.join(told)}."
+        yield from _event_reading(self._results.config.events)
 
     def missing(self) -> Iterator[str]:
         yield "ethical approval, consent, recruitment, and the criteria for taking part"
@@ -114,6 +116,31 @@ class Described:
     def _column(self, *names: str) -> list[str]:
         found = [column for name in names if (column := find_column(name, self._people[0] if self._people else []))]
         return [cell for row in self._people if (cell := _told(row[found[0]]))] if found else []
+
+
+def _event_reading(events: EventSettings) -> Iterator[str]:
+    """What the authors chose. What was guessed is told with the faults."""
+    columns = events.onsets_from if isinstance(events.onsets_from, dict) else {"others": events.onsets_from}
+    usual = columns.get("others", "onset")
+    apart = [entry for entry, column in columns.items() if column != usual]
+    by_sample = "Event times were taken from the sample column of the event tables, in place of their onsets"
+    if usual == "sample":
+        yield f"{by_sample}, except for {joined(apart)}." if apart else f"{by_sample}."
+    elif apart:
+        yield f"{by_sample}, for {joined(apart)}."
+    trigger, rules = events.trigger, []
+    if trigger.mask:
+        rules.append(f"each change of the bits in the mask {trigger.mask} to a code was an event")
+    if "settling" in trigger.model_dump(exclude_defaults=True):
+        settled = f"a code could take {counted(trigger.settling, 'sample')} to settle"
+        rules.append(settled if trigger.settling else "every level counted, however brief")
+    if trigger.heights:
+        heights = joined(f"{height:g}" for height in trigger.heights)
+        rules.append(f"analog pulses were coded from 1 by the nearest of the heights {heights}")
+    if trigger.channel or rules:
+        channel = f"the channel {trigger.channel}" if trigger.channel else "the trigger channel"
+        how = f", where {joined(rules)}" if rules else ""
+        yield f"In recordings without an event table, events were read from {channel}{how}."
 
 
 def _told(value: Any) -> str:
