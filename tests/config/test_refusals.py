@@ -152,3 +152,8 @@ def test_decisions_under_a_near_name_are_not_passed_over_in_silence(tidy, tmp_pa
     (tmp_path / "decisions.yml").write_text("sub-01: {bad_channels: C3}")
     warnings = check_study(tidy.config(decisions=str(tmp_path / "decisions.yaml"))).warnings
     assert "nothing is overruled" in warnings[0] and "decisions.yml" in warnings[0]
+
+
+def test_an_entry_of_onsets_from_that_names_no_one_is_told(study):
+    (warning,) = check_study(study.config(events={"onsets_from": {"sub-10": "sample", "others": "onset"}})).warnings
+    assert "events.onsets_from" in warning and 'Did you mean "sub-01"' in warning

@@ -11,7 +11,7 @@ from premotor.config.caps import cap_problems
 from premotor.config.cleaning_checks import cleaning_problems
 from premotor.config.model import Config
 from premotor.config.places import place_problems
-from premotor.dataset.checks import dataset_problems
+from premotor.dataset.checks import dataset_problems, unknown_entries
 from premotor.dataset.overview import with_embedded_events
 from premotor.epochs.checks import event_problems
 from premotor.epochs.matching import reads_events
@@ -29,6 +29,8 @@ def study_problems(config: Config, context: Context) -> Iterator[Problem]:
     if config.bids_root:
         yield from dataset_problems(context.dataset)
     yield from (problem.under("cleaning") for problem in cleaning_problems(context))
+    if isinstance(by_whom := config.events.onsets_from, dict):
+        yield from unknown_entries("events.onsets_from", sorted(by_whom.keys() - {"others"}), context.dataset)
     yield from cap_problems(config, context)
     yield from _numbered_cap_problems(context)
     for name, site in config.sites.items():

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 
 from premotor.analyses.base import Context
 from premotor.channels import electrode_named_in, find_channel, is_electrode_name
+from premotor.dataset.checks import unknown_entries
 from premotor.dataset.derivations import differences, is_bipolar
-from premotor.dataset.selection import is_named
 from premotor.epochs.checks import condition_problems
 from premotor.epochs.settings import Condition
 from premotor.errors import PremotorError, listing, unknown
@@ -53,11 +53,7 @@ def _reading_problems(context: Context) -> Iterator[Problem]:
     for name in cleaning.channel_types if context.channels else []:
         if not find_channel(name, [*listed, *(own for run in runs for own in run.header.names)]):
             yield Problem("channel_types", unknown("channel", name, listed))
-    recordings = [run.recording for run in runs] + context.dataset.excluded
-    for entry in cleaning.scale if isinstance(cleaning.scale, dict) else []:
-        if not any(is_named(recording, entry) for recording in recordings):
-            names = dict.fromkeys(one.name if "_" in entry else one.participant for one in recordings)
-            yield Problem("scale", unknown("selected participant or recording", entry, names), fatal=False)
+    yield from unknown_entries("scale", cleaning.scale if isinstance(cleaning.scale, dict) else [], context.dataset)
     if cleaning.montage:
         from premotor.dataset.positions import cap_positions  # MNE takes most of a second to import.
 

@@ -2,13 +2,14 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import PurePosixPath
 
 from premotor.dataset.event_checks import event_problems
 from premotor.dataset.overview import Dataset
 from premotor.dataset.recording import Recording
-from premotor.errors import PremotorError, listing
+from premotor.dataset.selection import is_named
+from premotor.errors import PremotorError, listing, unknown
 from premotor.job import participant_id
 from premotor.settings import Problem
 from premotor.tables import MOST_INPUT_BYTES, read_table
@@ -25,6 +26,15 @@ def dataset_problems(dataset: Dataset) -> Iterator[Problem]:
     yield from event_problems(dataset.described)
     yield from broken_recordings(dataset)
     yield from _participants_problems(dataset)
+
+
+def unknown_entries(key: str, entries: Iterable[str], dataset: Dataset) -> Iterator[Problem]:
+    """For a key that is given by participant or recording. Warnings, as `select` may leave someone out for a while."""
+    recordings = [run.recording for run in dataset.described] + dataset.excluded
+    for entry in entries:
+        if not any(is_named(recording, entry) for recording in recordings):
+            names = dict.fromkeys(one.name if "_" in entry else one.participant for one in recordings)
+            yield Problem(key, unknown("selected participant or recording", entry, names), fatal=False)
 
 
 def broken_recordings(dataset: Dataset) -> Iterator[Problem]:

@@ -11,6 +11,12 @@ FAULTS: dict[str, FaultKind] = {
         overrule="Give the right unit in `channels.tsv`. The EEG of a recording that `cleaning.scale` names is left "
         "as the file's reader gives it, even with a factor of 1.",
     ),
+    "channels_retyped": FaultKind(
+        title="Channels whose names are no EEG's",
+        meaning="Channels that are typed as EEG, but whose names tell of another signal, as VEOG or Resp1.",
+        methods="Channels that were typed as EEG, but whose names told of another signal, were not taken as EEG",
+        overrule="Give the type in the config, as in `cleaning: {channel_types: {NAME: eeg}}`.",
+    ),
     "trigger_codes": FaultKind(
         title="Trigger codes were told from other levels",
         meaning="Trigger lines with buttons, status bits, a resting level, ringing or dropouts, and levels that a "

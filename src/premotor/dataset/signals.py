@@ -102,7 +102,8 @@ def _name_channels(
             kinds[name] = types[overruled[name]]
         elif kind == "eeg" and (evident := type_by_name(name)):
             kinds[name] = evident
-            found.note(f"{name} is typed as EEG, but by its name it is taken as {evident.upper()}.")
+            text = f"{name} is typed as EEG, but by its name it is taken as {evident.upper()}."
+            found.fault("channels_retyped", text)
     unlisted = [new for old, new in new_names.items() if old not in listed and new not in overruled]
     if sidecars.channels and (unlisted := [name for name in unlisted if kinds[name] == "eeg"]):
         found.note(f"channels.tsv does not list {listing(unlisted)}, taken here as EEG.")

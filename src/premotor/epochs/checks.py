@@ -103,4 +103,6 @@ def _labels_found(condition: Condition, runs: list[Described]) -> str:
         else:
             columns = dict.fromkeys(name for row in rows for part in row for name in part)
             lines.append(f"In the events, {unknown('column', column, columns)}")
+    if any(run.events and not run.recording.events for run in runs):
+        lines.append("If these are triggers,  events: {trigger: {mask: 65535, settling: 0}}  keeps every level a code.")
     return "\n".join(lines)
