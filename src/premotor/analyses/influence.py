@@ -22,6 +22,7 @@ from premotor.tables import Row
 STANDARD_ERRORS = 2
 # Noise alone moves some point of an array by four standard errors, and a trial is weighed at its very worst point.
 STANDARD_ERRORS_IN_ARRAYS = 10
+_FIRST_SHUFFLES = 3
 _SHUFFLES = 16
 _CURE = (
     "Look at the trial. If it is an artefact, drop it: by `reject` in its set of epochs, or by a row of events.tsv "
@@ -127,8 +128,11 @@ class Influence:
         with np.errstate(invalid="ignore", divide="ignore"):
             if not math.isfinite(value := float(of(everyone))):
                 return
-            moved = _errors_moved(of, np.delete(everyone, suspects), suspects)
-            limit = STANDARD_ERRORS if in_table else STANDARD_ERRORS_IN_ARRAYS
+            ordinary, limit = np.delete(everyone, suspects), STANDARD_ERRORS if in_table else STANDARD_ERRORS_IN_ARRAYS
+            # Most suspects are far from deciding anything, which a rough standard error shows.
+            if max(_errors_moved(of, ordinary, suspects, _FIRST_SHUFFLES).values(), default=0) < limit / 2.5:
+                return
+            moved = _errors_moved(of, ordinary, suspects, _SHUFFLES)
             deciding = [trial for trial in suspects if moved[trial] > limit]
             for trial in deciding:
                 without = float(of(np.delete(everyone, trial)))
@@ -145,9 +149,9 @@ def _averaging(of: Callable[..., Any], trials: Sequence[Array]) -> Callable[[Arr
     return lambda chosen: of(*(part[chosen].mean(axis=0) for part in trials))
 
 
-def _errors_moved(of: Callable[[Array], Any], ordinary: Array, suspects: list[int]) -> dict[int, float]:
+def _errors_moved(of: Callable[[Array], Any], ordinary: Array, suspects: list[int], shuffles: int) -> dict[int, float]:
     """How far each suspect moves the ordinary trials' value, in their standard errors."""
-    value, chance = float(of(ordinary)), _chance_moves(of, ordinary)
+    value, chance = float(of(ordinary)), _chance_moves(of, ordinary, shuffles)
     moved = {}
     for trial in suspects:
         joined = float(of(np.sort(np.append(ordinary, trial))))
@@ -163,13 +167,13 @@ def _errors_moved(of: Callable[[Array], Any], ordinary: Array, suspects: list[in
     return moved
 
 
-def _chance_moves(of: Callable[[Array], Any], trials: Array) -> Array:
+def _chance_moves(of: Callable[[Array], Any], trials: Array, shuffles: int) -> Array:
     """How far other sets of as many trials would move the value, judged from random halves of these.
 
     Unlike the jackknife this holds for peaks, and unlike the bootstrap it repeats no trial.
     """
     rng, size, values = np.random.default_rng(0), (len(trials) + 1) // 2, []
-    for _ in range(_SHUFFLES if len(trials) > 1 else 0):
+    for _ in range(shuffles if len(trials) > 1 else 0):
         order = rng.permutation(trials)
         values += [float(of(np.sort(half))) for half in (order[:size], order[-size:])]
     defined = np.array([value for value in values if math.isfinite(value)])

@@ -20,10 +20,16 @@ _NEGLIGIBLE = 1e-12
 def loud(powers: Array) -> Array:
     """For squared amplitudes and other sizes above zero, which are skewed: trials with far more than the others."""
     logs = np.log(np.maximum(powers, _NEGLIGIBLE))
-    scores = np.zeros(logs.shape)
+    scores, limit = np.zeros(logs.shape), -ndtri(_CHANCE_OF_LOUD / max(logs.size, 1))
+    prior = _USUAL_WEIGHT * _USUAL_SD**2
+    # Mostly no trial comes near the limit, even against the quietest ones alone, and that is quick to see.
+    quiet = np.sort(logs, axis=0)[: max(len(logs) - MOST_ODD, 1)]
+    least_sd = np.sqrt((quiet.var(axis=0) * len(quiet) + prior) / (len(logs) + _USUAL_WEIGHT))
+    if not (logs.max(axis=0) - quiet.mean(axis=0) >= limit * least_sd).any():
+        return scores
     for odd, distance, squares, others in _splits(logs, logs):
-        sd = np.sqrt((squares + _USUAL_WEIGHT * _USUAL_SD**2) / (others - 1 + _USUAL_WEIGHT))
-        scores = _with(scores, odd, distance / sd / -ndtri(_CHANCE_OF_LOUD / logs.size))
+        sd = np.sqrt((squares + prior) / (others - 1 + _USUAL_WEIGHT))
+        scores = _with(scores, odd, distance / sd / limit)
     return scores
 
 
@@ -39,8 +45,9 @@ def far(values: Array) -> Array:
 
 def wayward(waves: Array) -> Array:
     """For waves, with time on the last axis: trials that stray from the others, for a moment or throughout."""
-    squares = np.square(waves - _usual(waves))
-    return loud(np.stack([squares.max(axis=-1), squares.mean(axis=-1)], axis=-1)).max(axis=-1)
+    rest = waves - _usual(waves)
+    mean = np.vecdot(rest, rest) / rest.shape[-1]
+    return loud(np.stack([np.abs(rest, out=rest).max(axis=-1) ** 2, mean], axis=-1)).max(axis=-1)
 
 
 def _usual(waves: Array) -> Array:
@@ -48,8 +55,9 @@ def _usual(waves: Array) -> Array:
     if len(waves) < 6:
         # Of so few, one would be compared with little but itself.
         return np.zeros(waves.shape[1:])
-    distances = np.square(waves - waves.mean(axis=0)).sum(axis=-1)
-    near = distances <= np.quantile(distances, 0.75, axis=0)
+    rest = waves - waves.mean(axis=0)
+    distances = np.vecdot(rest, rest)
+    near = distances <= np.sort(distances, axis=0)[3 * (len(waves) - 1) // 4]
     return np.einsum("t...s,t...->...s", waves, near / np.maximum(near.sum(axis=0), 1))
 
 
@@ -67,6 +75,8 @@ def _splits(values: Array, extremity: Array) -> list[tuple[Array, Array, Array, 
 
 def _with(scores: Array, odd: Array, passes: Array) -> Array:
     """`scores` with those of the trials `odd`, at the places where all of them pass the limit."""
+    if not (all_pass := (passes >= 1).all(axis=0)).any():
+        return scores
     found = np.zeros(scores.shape)
-    np.put_along_axis(found, odd, np.where((passes >= 1).all(axis=0), passes, 0), axis=0)
+    np.put_along_axis(found, odd, np.where(all_pass, passes, 0), axis=0)
     return np.maximum(scores, found)

@@ -1,6 +1,7 @@
 """How large each channel is in each band, and how alike any two are: what spoilers and bridges are found from."""
 
 from dataclasses import dataclass
+from functools import cache
 from typing import Self
 
 import numpy as np
@@ -37,22 +38,23 @@ class Likeness:
         if count < FEWEST_SECONDS or length < 2 * BAND_EDGES[-2] + 4:
             return None
         chosen = np.unique(np.linspace(0, count - 1, min(count, _MOST_SECONDS)).astype(int))
-        seconds = np.array([trace[: count * length].reshape(count, length)[chosen] for trace in traces.values()])
-        seconds, taper = np.nan_to_num(seconds - seconds.mean(axis=-1, keepdims=True)), np.hanning(length)
-        spectra = np.fft.rfft(seconds * taper)[..., : BAND_EDGES[-1]] * np.sqrt(2 / (length * taper @ taper))
-        power = np.add.reduceat(np.abs(spectra) ** 2, BAND_EDGES[:-1], axis=-1)
-        typical = np.sqrt(np.median(power, axis=1))
+        seconds = (trace[: count * length].reshape(count, length)[chosen] for trace in traces.values())
+        spectra = np.array([own @ _fourier(length) for own in seconds])
+        spectra[np.isnan(spectra)] = 0
+        spectra = spectra.view(complex)
+        power = np.add.reduceat(spectra.real**2 + spectra.imag**2, BAND_EDGES[:-1], axis=-1)
+        typical = np.sqrt(_middle(power))
         parts = np.array_split(power, len(chosen) // FEWEST_SECONDS, axis=1)
         # Each second counts alike, so that one jolt does not join all channels.
         middle = spectra[..., slice(*CORRELATED_HZ)] / np.maximum(typical[:, 1:4].mean(axis=1), 1e-30)[:, None, None]
-        loudness = np.quantile(np.linalg.norm(middle, axis=-1), 0.5, axis=0)
+        loudness = np.sqrt(np.median(np.vecdot(middle, middle).real, axis=0))
         shared = _covariance(middle / np.maximum(loudness, 1)[:, None])
         size = np.maximum(np.sqrt(np.diag(shared)), 1e-30)
         wide = _covariance(spectra[..., slice(*DISTANCE_HZ)])
         return cls(
             names=list(traces),
             typical=typical,
-            parts=np.sqrt(np.stack([np.median(part, axis=1) for part in parts], axis=1)),
+            parts=np.sqrt(np.stack(list(map(_middle, parts)), axis=1)),
             overall=np.sqrt(power.mean(axis=1)),
             correlation=shared / np.outer(size, size) * (1 - np.eye(len(size))),
             distance=np.maximum(np.diag(wide)[:, None] + np.diag(wide) - 2 * wide, 0),
@@ -75,6 +77,20 @@ class Likeness:
         return np.asarray(np.abs(self.correlation).max(axis=1))
 
 
+def _middle(power: Array) -> Array:
+    """The median second, in a fraction of the time that NumPy's median takes."""
+    ordered, count = np.sort(power, axis=1), power.shape[1]
+    return np.asarray(ordered[:, (count - 1) // 2] + ordered[:, count // 2]) / 2
+
+
+@cache
+def _fourier(length: int) -> Array:
+    """Gives a second's few wanted frequencies, without its mean and under a Hann taper, as real and imaginary parts."""
+    taper = np.hanning(length)
+    waves = np.fft.rfft(np.diag(taper))[:, : BAND_EDGES[-1]] * np.sqrt(2 / (length * taper @ taper))
+    return np.ascontiguousarray(waves - waves.mean(axis=0)).view(float)
+
+
 def _covariance(spectra: Array) -> Array:
-    rows = spectra.reshape(len(spectra), -1)
-    return np.asarray((rows @ rows.conj().T).real / spectra.shape[1])
+    rows = np.ascontiguousarray(spectra).view(float).reshape(len(spectra), -1)
+    return np.asarray(rows @ rows.T / spectra.shape[1])

@@ -105,15 +105,17 @@ def _confirmed(stretch: Array, place: int, search: _Search) -> Samples | None:
     before = stretch[search.rows, max(last_before + 1 - reach, 0) : last_before + 1][:, ::-1]
     after = stretch[search.rows, first_after : first_after + reach]
     least = search.least_at_ends if min(before.shape[1], after.shape[1]) < 2 * search.length else search.least
-    # Amid a burst of muscle, levels part by chance.
-    unrest = np.maximum(usual_change(before), usual_change(after)) * (min(before.shape[1], after.shape[1]) > 10)
-    least = np.where(unrest > _RESTLESS * search.usual_step, np.maximum(least, _RESTLESS * unrest), least)
     leap = search.kind.view(after[:, 0] - before[:, 0])
     step = search.kind.view(stretch[search.rows, place] - stretch[search.rows, place - 1])
-    before, after = (block_means(side, min(search.length, side.shape[1])) for side in (before, after))
+    sides = before, after
+    before, after = (block_means(side, min(search.length, side.shape[1])) for side in sides)
     before, after = search.kind.view(before - before[:, :1]), search.kind.view(after - before[:, :1])
     change, sign = after[:, 0], np.sign(after[:, :1])
     apart = (sign * after).min(axis=1) - (sign * before).max(axis=1)
+    if (apart > least).sum() >= search.fewest and min(side.shape[1] for side in sides) > 10:
+        # Amid a burst of muscle, levels part by chance.
+        unrest = np.maximum(*map(usual_change, sides))
+        least = np.where(unrest > _RESTLESS * search.usual_step, np.maximum(least, _RESTLESS * unrest), least)
     if (moved := apart > least).sum() < search.fewest:
         return None
     abrupt, at_once, lasting = (np.median(part[moved] / change[moved]) for part in (leap, step, sign[:, 0] * apart))

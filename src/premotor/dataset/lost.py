@@ -82,9 +82,8 @@ def _straight_spans(eeg: Array, rows: list[int], sfreq: float) -> list[Samples]:
     places = spread_over(len(counts))
     for row in rows if len(counts) else []:
         bends = np.abs(np.diff(eeg[row, ::step], 2))
-        judged = bends[places]
         # Rounding alone bends a signal that was computed and not recorded.
-        if (usual := np.median(np.nan_to_num(judged))) > 1e-9:
+        if (usual := np.sort(bends[places])[len(places) // 2]) > 1e-9:
             counts += bends < _STRAIGHT * usual
             live += 1
     spans = true_spans(counts >= max(_MOST_CHANNELS * live, 2), SHORTEST_FILLING_S * sfreq / step)

@@ -13,6 +13,7 @@ PEAK = 4
 _NO_PEAK = 2
 # Where both frequencies have a peak, the other one must have so many times the power of the expected one.
 _LOUDER = 3
+_MOST_CHANNELS = 24
 _WINDOW_S, _MOST_WINDOWS, _FEWEST_WINDOWS = 2, 20, 8
 # Hum with this share of the signal's power misleads the search for bad channels, and takes up components of ICA.
 _STRONG = 0.1
@@ -32,10 +33,11 @@ def unexpected_hum(
     starts = [first for start, stop in stretches for first in range(start, stop - length + 1, length)]
     if len(starts) < _FEWEST_WINDOWS or length < sfreq / 2 or not rows:
         return None
+    rows = rows[:: len(rows) // _MOST_CHANNELS + 1]
     windows = np.array([eeg[rows, start : start + length] for start in starts[:: max(len(starts) // _MOST_WINDOWS, 1)]])
     spectra = np.fft.rfft((windows - windows.mean(axis=-1, keepdims=True)) * np.hanning(length))
     # Hum is always there, and the harmonics of a train of pulses are not.
-    power = np.median(np.abs(spectra) ** 2, axis=0)
+    power = np.sort(np.abs(spectra) ** 2, axis=0)[len(spectra) // 2]
     frequencies, step = np.fft.rfftfreq(length, 1 / sfreq), sfreq / length
     power = np.maximum(power, np.finfo(float).tiny)
     heights, shares = {}, {}

@@ -9,7 +9,7 @@ from premotor.arrays import Array
 Samples = tuple[int, int]
 """A span's first sample, and the one after its last."""
 
-_MOST_JUDGED = 2000
+_MOST_JUDGED = 1000
 # The ninth decile of a normal variable's size. The median is zero where a file repeats each sample, or is coarse.
 _DECILE_IN_SD = 1.645
 
@@ -49,14 +49,15 @@ def usual_change(data: Array, lag: int = 1) -> Array:
     if (count := data.shape[1] - lag) < 1:
         return np.zeros(len(data))
     places = spread_over(count)
-    return usual_size(data[:, places + lag] - data[:, places])
+    # Row by row, as NumPy gathers columns of a long recording slowly.
+    return usual_size(np.reshape([row[lag:][places] - row[places] for row in data], (len(data), len(places))))
 
 
 def usual_size(changes: Array) -> Array:
     """Each row's robust standard deviation about zero. Missing values do not count."""
-    sizes = np.sort(np.abs(changes), axis=1)
+    sizes = np.sort(np.abs(changes, dtype=np.float32), axis=1)
     known = np.isfinite(sizes).sum(axis=1)
-    return np.nan_to_num(sizes[np.arange(len(sizes)), (0.9 * known).astype(int)]) / _DECILE_IN_SD
+    return np.nan_to_num(sizes[np.arange(len(sizes)), (0.9 * known).astype(int)]).astype(float) / _DECILE_IN_SD
 
 
 def block_means(data: Array, length: int) -> Array:

@@ -78,11 +78,12 @@ def find_pulses(eeg: Array, rows: list[int], sfreq: float, stretches: list[Sampl
 
 def _train(eeg: Array, rows: list[int], usual: Array, sfreq: float, span: Samples) -> list[int]:
     """Pulses that follow too fast, or ring too long, to stand alone. Unlike muscle, they have one map and one beat."""
+    if not (lags := range(2, min(round(LONGEST_S * sfreq) + 2, (span[1] - span[0] - 1) // 3))):
+        return []
     steps = np.nan_to_num(np.diff(eeg[rows, slice(*span)])) / usual[rows, None]
     strengths, maps = np.linalg.eigh(steps @ steps.T)
     course = maps[:, -1] @ steps
-    lags = range(2, min(round(LONGEST_S * sfreq) + 2, len(course) // 3))
-    if not lags or strengths[-1] < _ALIKE * strengths.sum():
+    if strengths[-1] < _ALIKE * strengths.sum():
         return []
     likeness = np.array([course[lag:] @ course[:-lag] for lag in lags]) / (course @ course)
     if likeness.max() < _REGULAR:
@@ -97,14 +98,16 @@ def _train(eeg: Array, rows: list[int], usual: Array, sfreq: float, span: Sample
 
 def _leaping_channels(eeg: Array, rows: list[int], usual: Array) -> Array:
     """For each step between samples. Hum and the reference's noise can hide a pulse, but not against the cap's mean."""
-    alike = [row for row in rows if usual[row] <= 3 * np.median(usual[rows])]
+    alike = np.array(rows)[usual[rows] <= 3 * np.median(usual[rows])]
     common = np.diff(sum(eeg[row] for row in alike) / len(alike))
-    counts, judged = np.zeros((2, len(common)), dtype=np.int16), spread_over(len(common))
-    for row in rows:
+    judged = spread_over(len(common))
+    against = usual_size(np.array([eeg[row, judged + 1] - eeg[row, judged] for row in rows]) - common[judged])
+    limits = np.maximum(LEAP_IN_SD * np.array([usual[rows], against]), SMALLEST_VOLTS)
+    counts = np.zeros((2, len(common)), dtype=np.int16)
+    for row, (alone, beside) in zip(rows, limits.T, strict=True):
         steps = np.diff(eeg[row])
-        for count, seen in zip(counts, (steps, steps - common), strict=True):
-            size = np.abs(seen)
-            count += size > max(LEAP_IN_SD * usual_size(size[None, judged])[0], SMALLEST_VOLTS)
+        counts[0] += np.abs(steps) > alone
+        counts[1] += np.abs(steps - common) > beside
     return np.asarray(counts.max(axis=0))
 
 

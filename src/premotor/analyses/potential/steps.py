@@ -110,7 +110,8 @@ def _weigh(one: Measure, waves: Array, condition: ConditionTrials, site: str, in
 
 def _weigh_averages(condition: ConditionTrials, trials: Trials, sites: dict[str, Array], influence: Influence) -> None:
     arrays = {"channel": (trials.channels, condition.data)}
-    if sites:
+    # With `sites: all`, the sites are those very channels.
+    if sites and list(sites) != trials.channels:
         arrays["site"] = list(sites), np.array(list(sites.values())) @ condition.data
     for axis, (names, waves) in arrays.items():
         axes = {axis: names, "time": trials.times.tolist()}
