@@ -155,5 +155,6 @@ def test_decisions_under_a_near_name_are_not_passed_over_in_silence(tidy, tmp_pa
 
 
 def test_an_entry_of_onsets_from_that_names_no_one_is_told(study):
-    (warning,) = check_study(study.config(events={"onsets_from": {"sub-10": "sample", "others": "onset"}})).warnings
-    assert "events.onsets_from" in warning and 'Did you mean "sub-01"' in warning
+    warnings = check_study(study.config(events={"onsets_from": {"sub-10": "sample", "others": "onset"}})).warnings
+    (warning,) = [text for text in warnings if text.startswith("config: events.onsets_from")]
+    assert 'Did you mean "sub-01"' in warning

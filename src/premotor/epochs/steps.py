@@ -36,8 +36,9 @@ from premotor.labels import natural_key
 from premotor.tables import read_table, write_table
 from premotor.text import write_json
 
-# An artefact that only an analysis's narrower filter would carry in leaves the stored epoch as it was recorded.
-_LEAST_CHANGE_UV = 0.5
+# An artefact that only an analysis's narrower filter would carry in leaves the stored epoch as it was recorded:
+# bridging must change some channel by this share of its own SD.
+_LEAST_CHANGE = 0.05
 
 
 def make_epochs(job: Job) -> None:
@@ -141,7 +142,7 @@ def _mend_unseen(
         if verdicts.repairs:
             verdicts.repairs.apply(mended, samples)
         places = np.searchsorted(kept, samples)
-        reached = np.abs(mended - data[places]).max(axis=(1, 2)) > _LEAST_CHANGE_UV
+        reached = ((mended - data[places]).std(axis=-1) > _LEAST_CHANGE * mended.std(axis=-1)).any(axis=1)
         data[places[reached]] = mended[reached]
     return bridged
 
