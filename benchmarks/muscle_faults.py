@@ -14,11 +14,12 @@ import mne
 import numpy as np
 from support import muscle, sensors
 
+from premotor.dataset.spans import true_spans
 from premotor.onsets.activity import force_sign
 from premotor.onsets.doubts import clipping_doubts, emg_doubts, force_doubts
 from premotor.onsets.dropouts import find_dropouts, resolution
 from premotor.onsets.settings import OnsetSettings
-from premotor.onsets.trace import Trace, spans
+from premotor.onsets.trace import Trace
 
 LENGTHS_MS = (2, 5, 10, 15, 20, 30, 50, 60, 100, 200, 500)
 
@@ -43,7 +44,7 @@ def shortest(trace, is_emg, filling, rng):
     for length in (one for one in reversed(LENGTHS_MS) if one * trace.sfreq >= 1000):
         values, lost = sensors.with_dropouts(trace.values, trace.sfreq, starts, length / 1000, filling, step)
         found = find_dropouts(trace.with_values(values), is_emg)
-        if sum(found[start:stop].mean() > 0.7 for start, stop in spans(lost)) < 19:
+        if sum(found[start:stop].mean() > 0.7 for start, stop in true_spans(lost)) < 19:
             break
         least = f"{length} ms"
     return least
@@ -51,12 +52,12 @@ def shortest(trace, is_emg, filling, rng):
 
 def main(data, seeds):
     rng, real = np.random.default_rng(100), real_emg(data)
-    print(f"Real EMG: {len(spans(find_dropouts(real, True)))} dropouts; doubts: {doubts(real, True)}")
+    print(f"Real EMG: {len(true_spans(find_dropouts(real, True)))} dropouts; doubts: {doubts(real, True)}")
     alarms, count, doubted = [], 0, Counter()
     for seed in range(100, 100 + seeds):
         for name, is_emg, values in sensors.sound_signals(np.random.default_rng(seed)):
             count += 1
-            if found := spans(find_dropouts(Trace(values, 1000), is_emg)):
+            if found := true_spans(find_dropouts(Trace(values, 1000), is_emg)):
                 alarms.append(("EMG" if is_emg else "force", name, len(found)))
             doubted[f"{'EMG' if is_emg else 'force'} {name}"] += bool(doubts(Trace(values, 1000), is_emg))
     print(f"{len(alarms)} of {count} awkward signals of 2 minutes have a false dropout: {alarms}")

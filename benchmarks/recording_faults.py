@@ -60,7 +60,7 @@ def on_channels(run, seen, found):
     if not (alike := likenesses(copies, sfreq)):
         return {}, [], []
     others = other_inputs(copies, alike, positions, [], found)
-    cap = alike[0].among([name for name in alike[0].names if name not in others])
+    cap = alike[0].without(others)
     return wrong_gains(cap, positions), unrelated(cap, len(cap.names) < 16), find_bridges([cap], cap.names, Findings())
 
 

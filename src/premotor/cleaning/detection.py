@@ -34,16 +34,18 @@ def other_inputs(
     """The channels that have neither an electrode's name or position, nor a signal like the electrodes'."""
     names = list(copies[0].traces) if runs else []
     unknown = strangers(names, positions)
-    others = []
-    for name in unknown:
-        if name != copies[0].reference and not find_channel(name, kept):
-            slow = {one: max(copy.slow[one] for copy in copies) for one in names}
-            sound = ([one for one in run.names if one not in {*unknown, *wrong_gains(run, {})}] for run in runs)
-            alike = (
-                name in run.names and (len(cap) < 2 or behaves_as_eeg(name, run, cap, slow))
-                for run, cap in zip(runs, sound, strict=True)
-            )
-            others += [] if all(alike) else [name]
+    if not (doubted := [name for name in unknown if name != copies[0].reference and not find_channel(name, kept)]):
+        return []
+    slow = {name: max(copy.slow[name] for copy in copies) for name in names}
+    caps = [run.without([*unknown, *wrong_gains(run, {})]).names for run in runs]
+
+    def is_eeg(name: str) -> bool:
+        return all(
+            name in run.names and (len(cap) < 2 or behaves_as_eeg(name, run, cap, slow))
+            for run, cap in zip(runs, caps, strict=True)
+        )
+
+    others = [name for name in doubted if not is_eeg(name)]
     for name in others:
         text = f"{name} is typed as EEG, but it is no known electrode and its signal is unlike theirs. It is left out."
         found.fault("channels_left_out", text)
@@ -57,7 +59,7 @@ def spoiling_as_recorded(names: list[str], eeg: Array, sfreq: float, kept: list[
     copies = [FastCopy(dict(zip(names, eeg, strict=True)), {}, None, slow).without(others)]
     runs = likenesses(copies, sfreq)
     others += other_inputs(copies, runs, {}, kept, Findings())
-    caps = [run.among([name for name in run.names if name not in others]) for run in runs]
+    caps = [run.without(others) for run in runs]
     gains = [name for cap in caps for name in wrong_gains(cap, {}, beyond_doubt=True)]
     return dict.fromkeys(others, "is no scalp electrode") | dict.fromkeys(gains, f"has a {WRONG_GAIN}")
 

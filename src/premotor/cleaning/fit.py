@@ -69,7 +69,7 @@ def fit_cleaning(job: Job) -> None:
     left_out = other_inputs(copies, alike, positions, [*spared, *settings.channel_types], found)
     channels = [name for name in channels if name not in left_out]
     copies = [copy.without(left_out) for copy in copies]
-    alike = [one.among([name for name in one.names if name not in left_out]) for one in alike]
+    alike = [one.without(left_out) for one in alike]
     bad |= detect_bad_channels(copies, alike, sfreq, settings, positions, spared, found)
     good = [name for name in channels if name not in bad]
     if not good or not copies:

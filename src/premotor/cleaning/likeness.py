@@ -1,5 +1,6 @@
 """How large each channel is in each band, and how alike any two are: what spoilers and bridges are found from."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from functools import cache
 from typing import Self
@@ -65,6 +66,9 @@ class Likeness:
         pairs = np.ix_(rows, rows)
         sizes = self.typical[rows], self.parts[rows], self.overall[rows]
         return Likeness(names, *sizes, self.correlation[pairs], self.distance[pairs])
+
+    def without(self, names: Collection[str]) -> "Likeness":
+        return self.among([name for name in self.names if name not in names])
 
     @property
     def n_sources(self) -> int:

@@ -42,8 +42,8 @@ def wrong_gains(cap: Likeness, positions: Positions, beyond_doubt: bool = False)
     gains = {cap.names[row]: float(np.median(of_cap[row])) for row in np.flatnonzero(wrong)}
     if (~wrong).sum() < FEWEST_FOR_A_CAP:
         return gains
-    gains |= _banks(cap.among([name for name in cap.names if name not in gains]))
-    cap = cap.among([name for name in cap.names if name not in gains])
+    gains |= _banks(cap.without(gains))
+    cap = cap.without(gains)
     if len(cap.names) < FEWEST_FOR_A_CAP:
         return gains
     of_cap = cap.typical / np.median(cap.typical, axis=0)

@@ -5,7 +5,8 @@ import math
 import numpy as np
 
 from premotor.arrays import Array
-from premotor.onsets.trace import Trace, blocks, spans
+from premotor.dataset.spans import true_spans
+from premotor.onsets.trace import Trace, blocks
 
 _LONGEST_PACKET_S, _PROBES_PER_PACKET = 0.5, 25
 _PROBE_SAMPLES, _PROBES_AT_ONCE = 6, 4096
@@ -112,6 +113,6 @@ def without_flicker(trace: Trace, quantum: float) -> Trace:
         return trace
     noise = np.quantile(noisy, 0.1)
     # A sensor that has died is still too, but only once.
-    quiet = [stop - start for start, stop in spans(extents <= band)]
+    quiet = [stop - start for start, stop in true_spans(extents <= band)]
     is_rare = sum(quiet) - max(quiet, default=0) < _RESTING_SHARE * len(extents)
     return trace.with_values(steadied) if noise > (_LOUDER if is_rare else _FAR_LOUDER) * band else trace

@@ -7,11 +7,12 @@ from typing import Self
 import numpy as np
 
 from premotor.arrays import Array
+from premotor.dataset.spans import true_spans
 from premotor.onsets.dropouts import find_dropouts
 from premotor.onsets.layout import MICROVOLTS
 from premotor.onsets.reading import Opened, Signal
 from premotor.onsets.settings import Clock, Dropouts
-from premotor.onsets.trace import NoSignal, Trace, filled, spans
+from premotor.onsets.trace import NoSignal, Trace, filled
 
 # A filter has forgotten the jump at a boundary by then.
 _SETTLING_S = 0.15
@@ -50,15 +51,17 @@ class Muscle:
         """The trace with lines across its harmless gaps, and from when to when each other gap lasts."""
         trace, missing = self.trace, np.zeros(len(self.dropped), dtype=bool)
         for gaps, harmless in [(self.dropped, _HARMLESS_S), (self.pulsed, _HARMLESS_PULSE_S)]:
-            for start, stop in spans(gaps):
+            for start, stop in true_spans(gaps):
                 missing[start:stop] |= stop - start > trace.length(harmless)
         values = np.where(missing | self.untimed, np.nan, filled(trace.values))
-        return trace.with_values(values), [(trace.time(a), trace.time(b)) for a, b in spans(missing & ~self.untimed)]
+        return trace.with_values(values), [
+            (trace.time(a), trace.time(b)) for a, b in true_spans(missing & ~self.untimed)
+        ]
 
     def keeping(self, artefacts: Array) -> Self:
         """With the stored values of each gap that begins between an artefact's first two times and ends by its last."""
         dropped, (earliest, latest, end) = self.dropped.copy(), artefacts.T
-        for start, stop in spans(self.dropped & np.isfinite(self.stored.values)):
+        for start, stop in true_spans(self.dropped & np.isfinite(self.stored.values)):
             began, ended = self.stored.time(start), self.stored.time(stop - 1)
             if ((earliest <= began) & (began <= latest) & (ended < end)).any():
                 dropped[start:stop] = False
@@ -71,7 +74,7 @@ class Muscle:
         if self.signal.doubt:
             yield "muscle_signal", self.signal.doubt, 1
         yield from (("muscle_signal", f"{self.name} {doubt}.", 1) for doubt in doubts)
-        if gaps := spans(self.dropped):
+        if gaps := true_spans(self.dropped):
             starts = ", ".join(f"{self.stored.time(start):.2f}" for start, _ in gaps[:_MOST_LISTED])
             text = (
                 f"{self.name} has {len(gaps)} dropout{'s' * (len(gaps) > 1)}, "

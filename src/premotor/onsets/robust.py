@@ -4,9 +4,10 @@ import numpy as np
 import scipy.ndimage
 
 from premotor.arrays import Array
+from premotor.dataset.spans import true_spans
 from premotor.onsets.rest import centre_and_spread
 from premotor.onsets.settings import OnsetSettings
-from premotor.onsets.trace import Trace, blocks, bridged, spans
+from premotor.onsets.trace import Trace, blocks, bridged
 
 # Rest's usual peak is its highest in this many windows: for a twitch 2 s, which holds a heartbeat.
 _WINDOWS_PER_PEAK = 20
@@ -32,7 +33,7 @@ def active_spans(trace: Trace, rest: Array, settings: OnsetSettings) -> tuple[li
         clear = settings.margin * float(np.median(peaks) - np.median(at_rest))
         active |= _held_level(values, length, settings.share) > np.median(at_rest) + max(clear, spread)
     reach, found = trace.length(_EDGE_SEARCH_S), []
-    for start, stop in spans(active):
+    for start, stop in true_spans(active):
         # A weak movement's edges are crossed halfway up, which may be below the threshold.
         level = min(threshold, (centre + float(np.median(values[start:stop]))) / 2)
         first = max(start - reach, 0)

@@ -3,8 +3,9 @@
 import numpy as np
 
 from premotor.arrays import Array
+from premotor.dataset.spans import true_spans
 from premotor.onsets.settings import OnsetSettings
-from premotor.onsets.trace import Trace, bridged, spans
+from premotor.onsets.trace import Trace, bridged
 
 
 def rest_threshold(rest: Array, settings: OnsetSettings) -> float:
@@ -14,7 +15,7 @@ def rest_threshold(rest: Array, settings: OnsetSettings) -> float:
 def classed_spans(trace: Trace, threshold: float, settings: OnsetSettings) -> list[tuple[int, int, str]]:
     """EMG and force. A contraction never dips; a twitch is mostly above the threshold from its first crossing."""
     above = trace.values > threshold
-    runs = spans(above)
+    runs = true_spans(above)
     contractions = [(start, stop) for start, stop in runs if stop - start >= trace.length(settings.contraction)]
     length = trace.length(settings.twitch)
     shares = _share_ahead(above, length)
@@ -45,7 +46,7 @@ def _peak(speed: Trace, threshold: float, time: float, settings: OnsetSettings) 
     window = speed.between(time + settings.within[0], time + settings.within[1])
     above = speed.values > threshold
     shares = _share_ahead(above, settings.peak_frames)
-    runs = spans(above)
+    runs = true_spans(above)
     crossings = [start for start, _ in runs if window.start <= start < window.stop]
     for share in (settings.share, settings.twitch_share):
         if starts := [start for start in crossings if shares[start] >= share]:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from premotor.arrays import Array
+from premotor.dataset.spans import true_spans
 
 _NEVER_S = 1e12
 
@@ -64,12 +65,6 @@ def blocks(values: Array, length: int) -> Array:
     return values[: len(values) // length * length].reshape(-1, length)
 
 
-def spans(mask: Array) -> list[tuple[int, int]]:
-    """The start and stop of each run of true values."""
-    edges = np.flatnonzero(np.diff(mask, prepend=False, append=False)).tolist()
-    return list(zip(edges[::2], edges[1::2], strict=True))
-
-
 def bridged(found: list[tuple[int, int]], gap: int) -> list[tuple[int, int]]:
     """Join spans that are fewer than `gap` samples apart."""
     joined: list[tuple[int, int]] = []
@@ -91,4 +86,4 @@ def rising_edges(pulses: Trace) -> list[float]:
     """The times at which a trigger line steps up."""
     known = pulses.values[np.isfinite(pulses.values)]
     high = pulses.values > ((known.min() + known.max()) / 2 if known.size else 0)
-    return [pulses.time(start) for start, _ in spans(high) if start > 0]
+    return [pulses.time(start) for start, _ in true_spans(high) if start > 0]

@@ -8,7 +8,7 @@ import scipy.signal
 
 from premotor.analyses.bci_replay.settings import BciReplay
 from premotor.arrays import TIME_TOLERANCE, Array
-from premotor.onsets.trace import spans
+from premotor.dataset.spans import true_spans
 from premotor.spectral.burg import burg_spectrum
 from premotor.spectral.model_order import model_order
 
@@ -19,11 +19,11 @@ def filter_forwards(signal: Array, sfreq: float, restarts: Sequence[int], settin
     usable = np.isfinite(signal)
     usable[[sample for sample in restarts if 0 < sample < len(signal)]] = False
     filtered = np.full(len(signal), np.nan)
-    for start, stop in spans(usable):
+    for start, stop in true_spans(usable):
         filtered[start:stop] = scipy.signal.sosfilt(sos, signal[start:stop] - signal[start])
     # A segment of a flat line would hold only the filter's dying ring, and pass for a deep desynchronisation.
     length = round(settings.segment * sfreq)
-    for start, stop in spans(np.diff(signal, prepend=np.nan) == 0):
+    for start, stop in true_spans(np.diff(signal, prepend=np.nan) == 0):
         filtered[start + length // 2 : stop] = np.nan
     return filtered
 
