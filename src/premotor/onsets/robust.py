@@ -4,10 +4,10 @@ import numpy as np
 import scipy.ndimage
 
 from premotor.arrays import Array
-from premotor.dataset.spans import true_spans
+from premotor.dataset.spans import merged, true_spans
 from premotor.onsets.rest import centre_and_spread
 from premotor.onsets.settings import OnsetSettings
-from premotor.onsets.trace import Trace, blocks, bridged
+from premotor.onsets.trace import Trace, blocks
 
 # Rest's usual peak is its highest in this many windows: for a twitch 2 s, which holds a heartbeat.
 _WINDOWS_PER_PEAK = 20
@@ -40,7 +40,7 @@ def active_spans(trace: Trace, rest: Array, settings: OnsetSettings) -> tuple[li
         votes = np.clip((values[first : stop + reach] - level) / spread, -1, 1)
         middle = (start + stop) // 2 - first
         found.append((first + middle - _reach(votes[:middle][::-1]), first + middle + _reach(votes[middle:])))
-    return [(a, b) for a, b in bridged(found, trace.length(settings.gap)) if b > a], threshold
+    return [(a, b) for a, b in merged(found, within=trace.length(settings.gap) - 1) if b > a], threshold
 
 
 def _held_level(values: Array, length: int, share: float) -> Array:

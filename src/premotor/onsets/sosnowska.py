@@ -3,9 +3,9 @@
 import numpy as np
 
 from premotor.arrays import Array
-from premotor.dataset.spans import true_spans
+from premotor.dataset.spans import merged, true_spans
 from premotor.onsets.settings import OnsetSettings
-from premotor.onsets.trace import Trace, bridged
+from premotor.onsets.trace import Trace
 
 
 def rest_threshold(rest: Array, settings: OnsetSettings) -> float:
@@ -22,7 +22,7 @@ def classed_spans(trace: Trace, threshold: float, settings: OnsetSettings) -> li
     brief = [(start, max(stop, start + length)) for start, stop in runs if shares[start] >= settings.share]
     twitches = [
         (start, min(stop, len(above)), "twitch")
-        for start, stop in bridged(brief, trace.length(settings.gap))
+        for start, stop in merged(brief, within=trace.length(settings.gap) - 1)
         if not any(start <= first < stop for first, _ in contractions)
     ]
     return sorted([*((start, stop, "contraction") for start, stop in contractions), *twitches])

@@ -65,17 +65,6 @@ def blocks(values: Array, length: int) -> Array:
     return values[: len(values) // length * length].reshape(-1, length)
 
 
-def bridged(found: list[tuple[int, int]], gap: int) -> list[tuple[int, int]]:
-    """Join spans that are fewer than `gap` samples apart."""
-    joined: list[tuple[int, int]] = []
-    for start, stop in sorted(found):
-        if joined and start - joined[-1][1] < gap:
-            joined[-1] = (joined[-1][0], max(stop, joined[-1][1]))
-        else:
-            joined.append((start, stop))
-    return joined
-
-
 def filled(values: Array) -> Array:
     """Straight lines across missing values, so that a filter can pass."""
     known = np.isfinite(values)
