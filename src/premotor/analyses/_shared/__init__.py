@@ -1,0 +1,1 @@
+"""What several kinds of analysis use, and the list of the kinds."""

@@ -1,0 +1,1 @@
+"""What every package uses: errors, jobs, findings, the base of all settings, channel names and labels."""

@@ -1,0 +1,1 @@
+"""Which channels are electrodes, and where they lie."""

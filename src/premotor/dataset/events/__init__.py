@@ -1,0 +1,1 @@
+"""A recording's events, from its tables, annotations or triggers."""

@@ -1,0 +1,1 @@
+"""Public data that is downloaded when the user asks for it."""

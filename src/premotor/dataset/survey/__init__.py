@@ -1,0 +1,1 @@
+"""The dataset as a whole, and what is amiss in it."""

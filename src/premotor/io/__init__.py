@@ -1,0 +1,1 @@
+"""The files that steps exchange: tables, arrays with named axes, and their format versions."""

@@ -1,0 +1,1 @@
+"""Checking the detectors against the dataset, before any job."""

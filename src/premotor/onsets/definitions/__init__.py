@@ -1,0 +1,1 @@
+"""A detector's settings, and the form of what it reads and finds."""

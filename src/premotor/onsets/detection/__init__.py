@@ -1,0 +1,1 @@
+"""Finding the movements in a signal, and the cues that they answer."""

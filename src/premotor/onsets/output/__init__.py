@@ -1,0 +1,1 @@
+"""The steps that write the movements' tables and figures."""

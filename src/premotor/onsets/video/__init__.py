@@ -1,0 +1,1 @@
+"""Movement in ultrasound video."""

@@ -1,0 +1,1 @@
+"""What the results come to: findings, exclusions, quality and what needs attention."""

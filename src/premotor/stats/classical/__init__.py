@@ -1,0 +1,1 @@
+"""Tests of means, ranks and correlations."""

@@ -1,0 +1,1 @@
+"""Linear, logistic and mixed models, with their checks and contrasts."""

@@ -1,0 +1,1 @@
+"""Making a test, and writing its tables, sentences and figures."""

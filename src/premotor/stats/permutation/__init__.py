@@ -1,0 +1,1 @@
+"""Tests over all points of an array."""

@@ -1,0 +1,1 @@
+"""What tells whether a finished job still stands."""

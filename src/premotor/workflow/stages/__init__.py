@@ -1,1 +1,0 @@
-"""Each module plans the steps of one stage."""
