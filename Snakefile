@@ -2,8 +2,8 @@ from snakemake.utils import min_version
 
 min_version("9.27")
 
-from premotor.workflow import glue
-from premotor.workflow.rules import WILDCARDS, rules_by_stage
+from premotor.workflow.running import glue
+from premotor.workflow.running.rules import WILDCARDS, rules_by_stage
 
 plan = glue.load_plan(workflow)
 planned = rules_by_stage(plan, grouped=not glue.is_dry_run(workflow))

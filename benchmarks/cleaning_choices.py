@@ -17,7 +17,7 @@ from support.bids import write_recording
 from support.planting import LATE_CNV, cnv_wave, patch, physionet_runs
 from support.running import UNCLEANED, read_tsv, run_study
 
-from premotor.arrays import in_window, seeded
+from premotor.io.arrays import in_window, seeded
 
 BURST_UV, BURST_HZ = 10.0, 20.0
 # The burst is flat from a quarter of a second before its window to as long after it.

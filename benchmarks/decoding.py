@@ -16,7 +16,7 @@ import yaml
 
 from premotor import workflow_file
 from premotor.analyses.decoding.options import COVARIANCE_MODELS, ENSEMBLES, NETWORKS, POWER_MODELS
-from premotor.workflow.run import USAGE_MARK
+from premotor.workflow.running.run import USAGE_MARK
 
 MOVE = {"kind": "decoding", "epochs": "move", "window": [0.5, 3.5]}
 # As in Adolf et al. (2024): the two seconds from the cue, with the slow waves left in.

@@ -16,10 +16,10 @@ from pathlib import Path
 from whole_runs import first_four, jobs_used, run_premotor
 
 DETECTORS = """
-    dataset/breaks dataset/jumps dataset/lost dataset/mains dataset/marks dataset/spans dataset/status
-    dataset/stimulation dataset/derivations dataset/units dataset/identity dataset/mismatches dataset/event_checks
-    dataset/sample_column dataset/stray_positions cleaning/inspection cleaning/likeness cleaning/spoilers
-    cleaning/bridges cleaning/bad_spans cleaning/cap config/caps epochs/padding analyses/influence analyses/odd_trials
+    continuity/breaks continuity/jumps continuity/lost continuity/mains bids/marks continuity/spans continuity/status
+    continuity/stimulation electrodes/derivations reading/units reading/identity reading/mismatches survey/event_checks
+    events/sample_column electrodes/stray_positions cleaning/inspection cleaning/likeness cleaning/spoilers
+    cleaning/bridges cleaning/bad_spans cleaning/cap config/caps epochs/padding _shared/influence _shared/odd_trials
     deciding
 """.split()
 

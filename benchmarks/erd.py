@@ -13,10 +13,10 @@ import numpy as np
 from mne.time_frequency import tfr_array_morlet
 from threadpoolctl import threadpool_limits
 
+from premotor.analyses._shared.trial_errors import resampling_weights
 from premotor.analyses.erd import measures
 from premotor.analyses.erd.estimators import Timing, band_power, time_frequency
 from premotor.analyses.erd.signals import SiteSignals
-from premotor.analyses.trial_errors import resampling_weights
 from premotor.spectral.bands import BandFilter
 from premotor.spectral.wavelets import Wavelets, samples_every
 

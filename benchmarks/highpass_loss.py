@@ -11,7 +11,7 @@ import numpy as np
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 from support.planting import LATE_CNV, cnv_wave
 
-from premotor.arrays import in_window
+from premotor.io.arrays import in_window
 from premotor.spectral.filters import band_pass
 
 SFREQ = 100

@@ -14,7 +14,7 @@ import edfio
 import mne
 import numpy as np
 
-from premotor.commands.check import check
+from premotor.cli.commands.check import check
 from premotor.config.study import load_study
 
 SIZES = (100, 1000)

@@ -14,12 +14,12 @@ import mne
 import numpy as np
 from support import muscle, sensors
 
-from premotor.dataset.spans import true_spans
-from premotor.onsets.activity import force_sign
-from premotor.onsets.doubts import clipping_doubts, emg_doubts, force_doubts
-from premotor.onsets.dropouts import find_dropouts, resolution
-from premotor.onsets.settings import OnsetSettings
-from premotor.onsets.trace import Trace
+from premotor.dataset.continuity.spans import true_spans
+from premotor.onsets.definitions.settings import OnsetSettings
+from premotor.onsets.definitions.trace import Trace
+from premotor.onsets.detection.activity import force_sign
+from premotor.onsets.detection.doubts import clipping_doubts, emg_doubts, force_doubts
+from premotor.onsets.signals.dropouts import find_dropouts, resolution
 
 LENGTHS_MS = (2, 5, 10, 15, 20, 30, 50, 60, 100, 200, 500)
 

@@ -10,9 +10,9 @@ from pathlib import Path
 import mne
 import numpy as np
 
-from premotor.channels import standard_names
 from premotor.cleaning.spatial import completion_matrix, repair_matrix
-from premotor.dataset.positions import TEMPLATE, montage_positions
+from premotor.core.channels import standard_names
+from premotor.dataset.electrodes.positions import TEMPLATE, montage_positions
 from premotor.spectral.filters import band_pass
 
 CAP = "Fp1 Fp2 F7 F3 Fz F4 F8 FC5 FC1 FC2 FC6 T7 C3 Cz C4 T8 CP5 CP1 CP2 CP6 P7 P3 Pz P4 P8 O1 O2".split()

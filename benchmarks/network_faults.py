@@ -9,7 +9,7 @@ from pathlib import Path
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 from support.running import run_study
 
-from premotor.findings import read_findings
+from premotor.core.findings import read_findings
 
 NODES = {"epochs": "move", "bands": ["mu"], "windows": {"move": [0.5, 3.5]}}
 ANALYSES = {

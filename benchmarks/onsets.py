@@ -67,8 +67,8 @@ def emg_speed(folder):
 
 
 def _tracked(path):
-    from premotor.onsets.settings import Tracking
-    from premotor.onsets.tracking import read_frames, track
+    from premotor.onsets.definitions.settings import Tracking
+    from premotor.onsets.video.tracking import read_frames, track
 
     start = time.process_time()
     track(read_frames(path, MUSCLE_REGION), Tracking(region=MUSCLE_REGION))

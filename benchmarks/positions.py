@@ -11,11 +11,11 @@ from pathlib import Path
 import mne
 import numpy as np
 
-from premotor.dataset.head_shape import fit_sphere
-from premotor.dataset.index import find_recordings
-from premotor.dataset.sidecars import read_sidecars
-from premotor.dataset.stray_positions import find_strays
-from premotor.tables import read_table
+from premotor.dataset.bids.index import find_recordings
+from premotor.dataset.bids.sidecars import read_sidecars
+from premotor.dataset.electrodes.head_shape import fit_sphere
+from premotor.dataset.electrodes.stray_positions import find_strays
+from premotor.io.tables import read_table
 
 RADIUS_CM, DRAWS = 9, 10
 

@@ -19,7 +19,7 @@ import mne  # noqa: E402
 from support.papers.lab import simulate  # noqa: E402
 from support.running import run_study  # noqa: E402
 
-from premotor.presets.catalogue import load_preset, preset_names  # noqa: E402
+from premotor.cli.presets.catalogue import load_preset, preset_names  # noqa: E402
 
 
 def main():

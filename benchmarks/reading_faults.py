@@ -18,16 +18,16 @@ import numpy as np
 import pybv
 from scipy.signal import resample_poly
 
-from premotor.dataset.copies import likeness, sketch
-from premotor.dataset.embedded import embedded_events
-from premotor.dataset.event_checks import event_problems, witness_of
-from premotor.dataset.index import find_recordings
-from premotor.dataset.inspection import inspect, inspection_problems
-from premotor.dataset.mismatches import events_mismatch
-from premotor.dataset.overview import describe_dataset
-from premotor.dataset.triggers import trigger_events
-from premotor.findings import Findings
-from premotor.proposal.survey import survey_dataset
+from premotor.cli.proposal.survey import survey_dataset
+from premotor.core.findings import Findings
+from premotor.dataset.bids.index import find_recordings
+from premotor.dataset.events.embedded import embedded_events
+from premotor.dataset.events.triggers import trigger_events
+from premotor.dataset.reading.mismatches import events_mismatch
+from premotor.dataset.survey.copies import likeness, sketch
+from premotor.dataset.survey.event_checks import event_problems, witness_of
+from premotor.dataset.survey.inspection import inspect, inspection_problems
+from premotor.dataset.survey.overview import describe_dataset
 
 mne.set_log_level("ERROR")
 

@@ -24,10 +24,10 @@ from premotor.cleaning.inspection import inspect_run
 from premotor.cleaning.runs import read_run
 from premotor.cleaning.settings import CleaningSettings
 from premotor.cleaning.spoilers import unrelated, wrong_gains
-from premotor.dataset.positions import TEMPLATE, montage_positions
-from premotor.dataset.recording import Recording
-from premotor.dataset.stated import Stated
-from premotor.findings import Findings
+from premotor.core.findings import Findings
+from premotor.dataset.bids.recording import Recording
+from premotor.dataset.continuity.stated import Stated
+from premotor.dataset.electrodes.positions import TEMPLATE, montage_positions
 from premotor.spectral.filters import band_pass
 
 mne.set_log_level("ERROR")

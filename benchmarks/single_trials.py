@@ -23,7 +23,7 @@ from support import jolts as planted
 from support.bids import write_recording
 from support.running import UNCLEANED, read_tsv, run_study
 
-from premotor.text import read_json
+from premotor.core.text import read_json
 
 MOVE = {"conditions": {"go": {"trial_type": "go"}}, "window": [-2, 2], "baseline": [-2, -1.5]}
 ERD = {"kind": "erd", "sites": ["C3", "C4"], "bands": ["mu", "beta"], "mask": None, "splits": 0}

@@ -13,7 +13,7 @@ sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 
 from support.sources import background, cap_gain, radial_pattern
 
-from premotor.analyses.clustering import unit
+from premotor.analyses._shared.clustering import unit
 from premotor.analyses.source_ica.measures import spatial_ica, weighted_by_power
 from premotor.analyses.source_power.measures import cross_spectra, decibels
 from premotor.head.build import VERTICES, build_head, template_layers

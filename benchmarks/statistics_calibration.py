@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 from scipy import ndimage, stats
 
-from premotor.arrays import NamedArray, SessionArray
+from premotor.io.arrays import NamedArray, SessionArray
 
 sys.path.append(str(Path(__file__).parents[1] / "tests"))
 from support.stats import array_outcome, outcomes

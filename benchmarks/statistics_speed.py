@@ -15,7 +15,7 @@ from pathlib import Path
 
 import numpy as np
 
-from premotor.tables import read_table, write_table
+from premotor.io.tables import read_table, write_table
 
 sys.path.append(str(Path(__file__).parents[1] / "tests"))
 
@@ -56,11 +56,11 @@ def waves():
 def ours(task, table):
     from support.stats import outcome, prepare_arrays
 
-    from premotor.arrays import NamedArray, SessionArray
-    from premotor.stats.array_tests import array_test
+    from premotor.io.arrays import NamedArray, SessionArray
+    from premotor.stats.permutation.array_tests import array_test
 
     if task == "mixed":
-        import premotor.stats.mixed  # noqa: F401
+        import premotor.stats.models.mixed  # noqa: F401
 
         rows = read_table(table)
 
@@ -88,10 +88,10 @@ def fit_alone(task, table):
     """What R is timed on: the REML fit and the tests of its terms, with no likelihood ratios, means or checks."""
     from support.stats import prepare
 
-    from premotor.stats.design import Design
-    from premotor.stats.inference import Model
-    from premotor.stats.lmm import MixedModel
-    from premotor.stats.mixed import grouping_of
+    from premotor.stats.models.design import Design
+    from premotor.stats.models.inference import Model
+    from premotor.stats.models.lmm import MixedModel
+    from premotor.stats.models.mixed import grouping_of
 
     test, (sample,) = prepare(read_table(table), test="mixed", formula=FORMULA)
 

@@ -13,7 +13,7 @@ from pathlib import Path
 import psutil
 import yaml
 
-from premotor.workflow.run import USAGE_MARK
+from premotor.workflow.running.run import USAGE_MARK
 
 REPOSITORY = Path(__file__).parents[1]
 sys.path.insert(0, str(REPOSITORY / "tests"))

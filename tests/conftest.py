@@ -53,7 +53,7 @@ def unpacked(once, outside_data):
 @pytest.fixture(scope="session")
 def physionet(once, outside_data):
     """Participants 1 to 12, task `fists`, as BIDS."""
-    from premotor.dataset.physionet import convert_physionet
+    from premotor.dataset.fetching.physionet import convert_physionet
 
     source = outside_data / "physionet"
     return once("physionet", lambda folder: convert_physionet(folder / "bids", range(1, 13), source=source)) / "bids"

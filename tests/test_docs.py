@@ -13,15 +13,15 @@ from support.running import REPOSITORY, UNCLEANED, read_tsv, run_study, values
 
 import premotor.analyses
 from premotor.alternatives.expand import alternative_studies
-from premotor.analyses.registry import KINDS
+from premotor.analyses._shared.registry import KINDS
 from premotor.cli import parse_arguments
+from premotor.cli.presets.catalogue import load_preset
 from premotor.config.decisions import SessionDecision
 from premotor.config.model import Config
 from premotor.config.study import check_study
 from premotor.config.yaml_file import merged, parse_yaml, read_yaml
 from premotor.epochs.settings import EpochSettings
-from premotor.formats import FORMAT_KEY
-from premotor.presets.catalogue import load_preset
+from premotor.io.formats import FORMAT_KEY
 
 PAGES = [REPOSITORY / "README.md", *sorted(REPOSITORY.glob("docs/*.md"))]
 FENCED = re.compile(r"^ *```(\w*)\n(.*?)^ *```$", re.MULTILINE | re.DOTALL)

@@ -5,20 +5,17 @@ from graphlib import TopologicalSorter
 
 from support.running import REPOSITORY
 
-from premotor.analyses.registry import KINDS
+from premotor.analyses._shared.registry import KINDS
 
 PACKAGE = REPOSITORY / "src" / "premotor"
 # A name imports only names on lower lines. Those on one line know nothing of each other.
 LAYERS = """
     __main__
     cli
-    commands
-    presets
-    proposal verify
     workflow
     alternatives report
     config
-    stats reliability simulate
+    stats simulate
     analyses
     onsets prose
     plotting
@@ -27,12 +24,8 @@ LAYERS = """
     cleaning
     dataset spectral
     __init__
-    findings averaging job
-    tables
-    table_header
-    table_cells formats
-    text settings
-    errors labels arrays channels
+    io
+    core
 """
 DEPTH = {name: depth for depth, line in enumerate(LAYERS.splitlines()) for name in line.split()}
 
@@ -74,7 +67,7 @@ def test_nothing_imports_an_analysis_but_itself():
 
 def test_only_the_glue_imports_snakemake():
     users = {module for module, names in MODULES.items() if any(name.split(".")[0] == "snakemake" for name in names)}
-    assert users == {("workflow", "glue")}
+    assert users == {("workflow", "running", "glue")}
 
 
 def test_no_modules_import_each_other_in_a_circle():
@@ -82,3 +75,22 @@ def test_no_modules_import_each_other_in_a_circle():
     for module, name in OWN:
         needs[module] |= {name, name[:-1]} & MODULES.keys()
     TopologicalSorter(needs).prepare()
+
+
+def test_no_packages_import_each_other_in_a_circle():
+    needs = {module[:-1]: set() for module in MODULES if len(module) > 2}
+    for module, name in OWN:
+        if module[:-1] in needs:
+            needs[module[:-1]] |= {name[:2]} & (needs.keys() - {module[:-1]})
+    TopologicalSorter(needs).prepare()
+
+
+def test_no_module_lies_loose_beside_packages():
+    packages = {module[:-1] for module in MODULES}
+    parents = {package[:-1] for package in packages if package}
+    assert [module for module in MODULES if module[:-1] in parents and not module[-1].startswith("__")] == []
+
+
+def test_the_tests_mirror_the_source():
+    folders = {path.parent.relative_to(REPOSITORY / "tests") for path in REPOSITORY.glob("tests/*/**/test_*.py")}
+    assert {str(folder) for folder in folders if not (PACKAGE / folder).is_dir()} == {"end_to_end", "release"}

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from premotor.errors import PremotorError
+from premotor.core.errors import PremotorError
 
 __version__ = "0.1.0"
 __all__ = ["PremotorError", "__version__", "workflow_file"]

@@ -11,8 +11,8 @@ from premotor.alternatives.agreement import curves_of
 from premotor.alternatives.expand import alternative_studies
 from premotor.alternatives.figures import specification_curve
 from premotor.config.study import check_study
-from premotor.tables import Table
-from premotor.workflow.build import plan_study
+from premotor.io.tables import Table
+from premotor.workflow.planning.build import plan_study
 
 WINDOW = {"analyses": {"cnv": {"means": {"late": [-0.5, 0]}}}}
 REJECTION = {"epochs": {"move": {"reject": {"absolute_uv": 22}}}}

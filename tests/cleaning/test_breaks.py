@@ -6,7 +6,7 @@ import pytest
 from support.slow_wave import CUES, SECONDS, TRIALS, Measured, Person
 
 from premotor.config.study import check_study
-from premotor.errors import PremotorError
+from premotor.core.errors import PremotorError
 
 PAUSE = 38.5
 

@@ -11,7 +11,7 @@ from support.running import UNCLEANED, finished_jobs, read_tsv, run_study, value
 
 from premotor import PremotorError
 from premotor.cleaning import blocks
-from premotor.findings import read_findings
+from premotor.core.findings import read_findings
 
 TIMES = np.arange(round(65 * SFREQ)) / SFREQ
 BLINKS = 150 * np.exp(-0.5 * ((TIMES % 3.1 - 1.5) / 0.07) ** 2)

@@ -5,7 +5,7 @@ from mne_icalabel.iclabel import iclabel_label_components
 
 from premotor.cleaning import ica as decomposition
 from premotor.cleaning.spatial import reference_matrix, removal_matrix, repair_matrix, true_rank
-from premotor.dataset.positions import TEMPLATE, eeg_info, montage_positions, template_sphere
+from premotor.dataset.electrodes.positions import TEMPLATE, eeg_info, montage_positions, template_sphere
 from premotor.spectral.filters import band_pass
 
 NAMES = "Fp1 Fp2 F7 F3 Fz F4 F8 T7 C3 Cz C4 T8 P7 P3 Pz P4 P8 O1 O2".split()

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from support.slow_wave import CAPS, CUES, LATE, TRIALS, Measured, Person
 
-from premotor.errors import PremotorError
+from premotor.core.errors import PremotorError
 
 
 @pytest.fixture(scope="module")

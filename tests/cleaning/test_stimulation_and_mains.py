@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 from support.slow_wave import CUES, Measured, Person
 
-from premotor.dataset.stimulation import bridge, pulse_spans
-from premotor.errors import PremotorError
+from premotor.core.errors import PremotorError
+from premotor.dataset.continuity.stimulation import bridge, pulse_spans
 
 WINDOW = [-0.001, 0.006]
 

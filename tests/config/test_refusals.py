@@ -5,7 +5,7 @@ from support.untidy import Study
 
 from premotor.config.study import check_study, examine_study
 from premotor.config.yaml_file import merged, parse_yaml
-from premotor.errors import PremotorError
+from premotor.core.errors import PremotorError
 
 
 @pytest.fixture(scope="module")

@@ -3,7 +3,7 @@ from support.bids import alternating_events
 
 from premotor.config.study import load_study
 from premotor.config.yaml_file import read_yaml
-from premotor.errors import PremotorError
+from premotor.core.errors import PremotorError
 
 CONFIG = """\
 # In µV.

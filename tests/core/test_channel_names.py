@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from premotor.channels import (
+from premotor.core.channels import (
     channel_key,
     electrode_named_in,
     find_channel,

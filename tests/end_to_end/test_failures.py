@@ -11,8 +11,8 @@ from support.killing import kill_after, resume
 from support.running import REPOSITORY, snakemake, snakemake_command
 from support.small_study import CONFIG, changed, copy_of, finished_study, tables_of
 
-from premotor.job import Job
-from premotor.workflow.run import USAGE_MARK, run_staged
+from premotor.core.job import Job
+from premotor.workflow.running.run import USAGE_MARK, run_staged
 
 
 @pytest.fixture

@@ -10,13 +10,13 @@ import mne
 import pytest
 from support.running import REPOSITORY
 
-from premotor.dataset.downloads import download_folder
-from premotor.dataset.physionet import convert_physionet
-from premotor.errors import PremotorError
+from premotor.core.errors import PremotorError
+from premotor.dataset.fetching.downloads import download_folder
+from premotor.dataset.fetching.physionet import convert_physionet
 
 CLUSTERING = """
 import os, numpy as np
-from premotor.analyses.clustering import sign_free_kmeans
+from premotor.analyses._shared.clustering import sign_free_kmeans
 home, rng = os.environ["HOME"], np.random.default_rng(0)
 assert sign_free_kmeans(rng.normal(size=(50, 6)), 2, 1, rng).shape == (2, 6)
 import matplotlib

@@ -13,7 +13,7 @@ from support.untidy import snapshot
 
 from premotor.cli import main
 from premotor.config.yaml_file import read_yaml
-from premotor.tables import read_table
+from premotor.io.tables import read_table
 
 # What each dataset's own sidecars hold: one of its tasks, the column that names its trials, and one of its labels.
 OWN_TRIALS = {

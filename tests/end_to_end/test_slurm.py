@@ -10,9 +10,9 @@ from support.running import REPOSITORY, snakemake_command
 from support.small_study import CONFIG, copy_of, finished_study, tables_of
 
 from premotor.config.study import check_study
-from premotor.workflow.build import plan_study
-from premotor.workflow.rules import rules_by_stage
-from premotor.workflow.run import USAGE_MARK
+from premotor.workflow.planning.build import plan_study
+from premotor.workflow.running.rules import rules_by_stage
+from premotor.workflow.running.run import USAGE_MARK
 
 
 def rules_of(config):

@@ -4,8 +4,8 @@ from support.bids import alternating_events, noise, write_recording
 from support.cutting import Cut
 
 from premotor.config.study import check_study
-from premotor.errors import PremotorError
-from premotor.tables import write_table
+from premotor.core.errors import PremotorError
+from premotor.io.tables import write_table
 
 LEFT = {"conditions": {"left": {"trial_type": "left"}}, "window": [-1, 1]}
 

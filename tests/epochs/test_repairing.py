@@ -10,9 +10,9 @@ from support.running import finished_jobs
 from support.scalp import CAP, SFREQ, distances_from, healthy_eeg, within_chance
 
 from premotor import PremotorError
-from premotor.arrays import seeded
-from premotor.dataset.positions import template_sphere
+from premotor.dataset.electrodes.positions import template_sphere
 from premotor.epochs.faster import outlying_channels, outlying_trials
+from premotor.io.arrays import seeded
 
 TRIALS = 60
 EVENTS = alternating_events(TRIALS, first=2, spacing=2, labels=["go"])

@@ -5,8 +5,8 @@ import scipy.signal
 from support.bids import CHANNELS, SFREQ, alternating_events, noise, write_recording
 from support.cutting import Cut
 
+from premotor.core.findings import Findings
 from premotor.epochs.sites import site_weights
-from premotor.findings import Findings
 
 LEFT = {"conditions": {"left": {"trial_type": "left"}}, "window": [-1, 2]}
 

@@ -7,7 +7,7 @@ from support.head import template_head
 from support.sources import CAP, cap_gain, mne_forward, radial_pattern
 
 from premotor.analyses.source_power.measures import band_weights, cross_spectra
-from premotor.dataset.positions import montage_positions
+from premotor.dataset.electrodes.positions import montage_positions
 from premotor.head.atlas import lobe, region_name, region_numbers
 from premotor.head.build import scalp_gain, solve_bem, template_layers
 from premotor.head.electrodes import place_electrodes

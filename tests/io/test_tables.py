@@ -8,11 +8,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from premotor import table_cells
-from premotor.dataset.sidecars import read_sidecar
-from premotor.errors import PremotorError
-from premotor.labels import same_label, to_number
-from premotor.tables import MOST_INPUT_BYTES, column_numbers, read_table, write_table
+from premotor.core.errors import PremotorError
+from premotor.core.labels import same_label, to_number
+from premotor.dataset.bids.sidecars import read_sidecar
+from premotor.io import table_cells
+from premotor.io.tables import MOST_INPUT_BYTES, column_numbers, read_table, write_table
 
 seeded = settings(derandomize=True, database=None, deadline=None, max_examples=200)
 COLUMNS = ["participant_id", "score", "note"]

@@ -10,8 +10,8 @@ from support.running import run_study
 
 from premotor.config.study import load_study
 from premotor.config.yaml_file import read_yaml
-from premotor.tables import write_table
-from premotor.workflow.build import plan_study
+from premotor.io.tables import write_table
+from premotor.workflow.planning.build import plan_study
 
 FROZEN = Path(__file__).with_name("first")
 TABLES = sorted(path.relative_to(FROZEN).as_posix() for path in FROZEN.rglob("*.tsv"))

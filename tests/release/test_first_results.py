@@ -10,13 +10,13 @@ from support.mixed_sources import write_mixed_dataset
 from support.released import lost_or_changed
 from support.running import finished_jobs, read_tsv, snakemake, values
 
-from premotor.arrays import in_window, read_arrays
 from premotor.cleaning.model import CleaningModel
 from premotor.cli import main
 from premotor.config.study import check_study
 from premotor.config.yaml_file import read_yaml
+from premotor.core.findings import read_findings
 from premotor.epochs.trials import Trials
-from premotor.findings import read_findings
+from premotor.io.arrays import in_window, read_arrays
 
 STORED = Path(__file__).with_name("first_results.tar.xz")
 

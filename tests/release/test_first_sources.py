@@ -8,9 +8,9 @@ from support.mixed_sources import write_mixed_dataset
 from support.released import TOLERANCE, lost_or_changed
 from support.running import run_study
 
+from premotor.cli.verify.tables import Tolerance
 from premotor.config.yaml_file import read_yaml
-from premotor.tables import read_table
-from premotor.verify.tables import Tolerance
+from premotor.io.tables import read_table
 
 FROZEN = Path(__file__).with_name("first_sources")
 TABLES = sorted(path.relative_to(FROZEN).as_posix() for path in FROZEN.rglob("*.tsv"))

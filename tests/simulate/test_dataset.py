@@ -12,11 +12,11 @@ from support.demo import DATASET
 from support.head import copy_head
 from support.running import UNCLEANED, finished_jobs, read_tsv, run_study
 
-from premotor.dataset.index import find_recordings
-from premotor.dataset.overview import Dataset, describe_dataset
+from premotor.dataset.bids.index import find_recordings
+from premotor.dataset.survey.overview import Dataset, describe_dataset
+from premotor.io.tables import read_table
 from premotor.simulate.planned import planned_dataset
 from premotor.simulate.settings import SimulateSettings
-from premotor.tables import read_table
 
 SMALL = {"participants": 2, "trials": 4, "rest_seconds": 10, "tasks": ["step", "rest", "open", "closed"]}
 
@@ -45,7 +45,8 @@ def test_the_plan_is_what_the_index_finds_on_disk(results):
 
 def test_planning_imports_no_mne_and_writes_nothing(tmp_path):
     code = (
-        "import sys; from premotor.config.study import check_study; from premotor.workflow.build import plan_study; "
+        "import sys; from premotor.config.study import check_study; "
+        "from premotor.workflow.planning.build import plan_study; "
         "plan = plan_study(check_study({'simulate': {'participants': 12}})); "
         "print(len(plan.sessions), {'mne', 'scipy'} & set(sys.modules))"
     )

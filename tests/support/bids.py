@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pybv
 
-from premotor.tables import write_table
+from premotor.io.tables import write_table
 
 CHANNELS = ["Fp1", "Fp2", "F3", "Fz", "F4", "C3", "Cz", "C4", "P3", "Pz", "P4", "Oz"]
 SFREQ = 100.0

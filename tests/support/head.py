@@ -6,9 +6,9 @@ from pathlib import Path
 
 from premotor.config.study import check_study
 from premotor.head.template import TemplateHead
-from premotor.workflow.build import plan_study
-from premotor.workflow.run import run_staged
-from premotor.workflow.steps import GROUP
+from premotor.workflow.planning.build import plan_study
+from premotor.workflow.planning.steps import GROUP
+from premotor.workflow.running.run import run_staged
 
 
 def _build(folder):

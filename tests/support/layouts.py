@@ -3,13 +3,13 @@
 import json
 import shutil
 
-from premotor.dataset.events import read_events
-from premotor.dataset.index import find_recordings
-from premotor.dataset.sidecars import read_sidecars
-from premotor.labels import to_number
-from premotor.proposal.survey import survey_dataset
-from premotor.tables import read_table, write_table
-from premotor.text import read_json
+from premotor.cli.proposal.survey import survey_dataset
+from premotor.core.labels import to_number
+from premotor.core.text import read_json
+from premotor.dataset.bids.index import find_recordings
+from premotor.dataset.bids.sidecars import read_sidecars
+from premotor.dataset.events.tables import read_events
+from premotor.io.tables import read_table, write_table
 from support import formats
 from support.bids import noise
 

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from premotor.onsets.activity import emg_activity, force_activity, force_sign, levelled_force
-from premotor.onsets.detect import Activity, detect
-from premotor.onsets.rest import quiet_samples
-from premotor.onsets.settings import OnsetSettings, Tracking
-from premotor.onsets.trace import Trace
+from premotor.onsets.definitions.settings import OnsetSettings, Tracking
+from premotor.onsets.definitions.trace import Trace
+from premotor.onsets.detection.activity import emg_activity, force_activity, force_sign, levelled_force
+from premotor.onsets.detection.detect import Activity, detect
+from premotor.onsets.detection.rest import quiet_samples
 from support import muscle
 
 FRAME_RATE = 40
@@ -46,7 +46,7 @@ def score(found, planted):
 
 def score_video(path, rng, trials, noise=4.0, shear=False, features=200):
     """Contractions, twitches and stillness in turn, of varying size. Each method's results over all the cues."""
-    from premotor.onsets.tracking import read_frames, track
+    from premotor.onsets.video.tracking import read_frames, track
 
     cues = 3 + 4.0 * np.arange(trials)
     onsets, kinds = cues + rng.uniform(0.3, 0.6, trials), np.resize(["contraction", "twitch", "none"], trials)

@@ -5,9 +5,9 @@ from pathlib import Path
 import mne
 import numpy as np
 
-from premotor.channels import standard_names
-from premotor.dataset.positions import TEMPLATE, montage_positions
-from premotor.tables import read_table
+from premotor.core.channels import standard_names
+from premotor.dataset.electrodes.positions import TEMPLATE, montage_positions
+from premotor.io.tables import read_table
 from support.bids import write_recording
 from support.running import run_study
 

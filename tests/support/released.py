@@ -10,11 +10,11 @@ import re
 import numpy as np
 
 import premotor
-from premotor.analyses.registry import KINDS, settings_class
+from premotor.analyses._shared.registry import KINDS, settings_class
 from premotor.cli import COMMANDS, main
+from premotor.cli.verify.tables import Tolerance, differences
 from premotor.config.schema import described_models, name_of
-from premotor.tables import Table, read_table, write_table
-from premotor.verify.tables import Tolerance, differences
+from premotor.io.tables import Table, read_table, write_table
 from support.bids import alternating_events, write_recording
 
 CAP = "Fp1 Fp2 F7 F3 Fz F4 F8 T7 C3 Cz C4 T8 P7 P3 Pz P4 P8 O1 O2".split()

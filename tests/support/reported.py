@@ -7,10 +7,10 @@ from dataclasses import replace
 from pathlib import Path
 
 from premotor.config.study import check_study
-from premotor.job import Job
-from premotor.tables import read_table, write_table
-from premotor.workflow.build import plan_study
-from premotor.workflow.steps import GROUP
+from premotor.core.job import Job
+from premotor.io.tables import read_table, write_table
+from premotor.workflow.planning.build import plan_study
+from premotor.workflow.planning.steps import GROUP
 from support.bids import CHANNELS, SFREQ, alternating_events, noise, write_recording
 from support.running import run_study
 

@@ -10,8 +10,8 @@ import pandas as pd
 import yaml
 
 from premotor.config.study import check_study
-from premotor.workflow.build import plan_study
-from premotor.workflow.run import run_staged
+from premotor.workflow.planning.build import plan_study
+from premotor.workflow.running.run import run_staged
 
 REPOSITORY = Path(__file__).parents[2]
 UNCLEANED = {"highpass": None, "lowpass": None, "line_noise": None, "bad_channels": "marked", "ica": None}

@@ -6,7 +6,7 @@ import numpy as np
 import scipy.signal
 import scipy.stats
 
-from premotor.dataset.positions import TEMPLATE, montage_positions
+from premotor.dataset.electrodes.positions import TEMPLATE, montage_positions
 from support.bids import SFREQ
 
 CAP = (

@@ -6,7 +6,7 @@ import edfio
 import numpy as np
 import scipy.ndimage
 
-from premotor.tables import write_table
+from premotor.io.tables import write_table
 from support import muscle
 
 FILLINGS = ("zeros", "held", "n/a", "code", "rail", "line", "packet", "flicker")

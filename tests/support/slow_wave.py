@@ -9,9 +9,9 @@ import numpy as np
 import scipy.signal
 
 from premotor.config.study import check_study
-from premotor.dataset.positions import TEMPLATE, montage_positions
-from premotor.findings import read_findings
-from premotor.tables import read_table, write_table
+from premotor.core.findings import read_findings
+from premotor.dataset.electrodes.positions import TEMPLATE, montage_positions
+from premotor.io.tables import read_table, write_table
 from support import formats
 from support.running import run_study
 

@@ -4,12 +4,13 @@ from itertools import product
 
 import numpy as np
 
-from premotor.stats.family import run_family
-from premotor.stats.grid import as_table
-from premotor.stats.joining import Inputs
-from premotor.stats.samples import samples_of
-from premotor.stats.settings import StatisticalTest
-from premotor.tables import Table, format_cell
+from premotor.core.labels import format_cell
+from premotor.io.tables import Table
+from premotor.stats.data.grid import as_table
+from premotor.stats.data.joining import Inputs
+from premotor.stats.data.samples import samples_of
+from premotor.stats.data.settings import StatisticalTest
+from premotor.stats.output.family import run_family
 
 
 def table(rows):

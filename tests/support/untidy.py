@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from premotor.config.study import check_study
-from premotor.tables import read_table
+from premotor.io.tables import read_table
 from support.bids import CHANNELS, SFREQ, alternating_events, noise, write_recording
 from support.running import run_study
 

@@ -5,8 +5,8 @@ from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from premotor.labels import NOT_APPLICABLE, to_number
-from premotor.tables import Row, Table
+from premotor.core.labels import NOT_APPLICABLE, Row, to_number
+from premotor.io.tables import Table
 
 MAIN = "main"
 

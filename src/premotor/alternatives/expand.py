@@ -11,8 +11,8 @@ from premotor.alternatives.grid import GRID, check_apart, grid_cells, grid_optio
 from premotor.config.model import NAMED_SECTIONS
 from premotor.config.study import Study, check_study
 from premotor.config.yaml_file import merged
-from premotor.errors import PremotorError, unknown
-from premotor.stats.reading import sources_of
+from premotor.core.errors import PremotorError, unknown
+from premotor.stats.data.reading import sources_of
 
 ONLY = "only"
 MOST_ALTERNATIVES = 64

@@ -9,13 +9,12 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from premotor.alternatives.agreement import Curve
-from premotor.findings import KEY_COLUMNS
-from premotor.job import session_label
-from premotor.labels import NOT_APPLICABLE, to_number
+from premotor.core.findings import KEY_COLUMNS
+from premotor.core.job import session_label
+from premotor.core.labels import NOT_APPLICABLE, Row, to_number
 from premotor.plotting.gallery import Gallery
 from premotor.plotting.numbers import n_in
 from premotor.plotting.style import GREY, MUTED, colours, panels
-from premotor.tables import Row
 
 MOST_PANELS = 6
 PANELS_PER_ROW = 3

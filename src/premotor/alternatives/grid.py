@@ -5,7 +5,7 @@ from itertools import product
 from typing import Any
 
 from premotor.config.model import Config
-from premotor.errors import PremotorError
+from premotor.core.errors import PremotorError
 
 GRID = "grid"
 _LONGEST_LABEL = 40

@@ -4,9 +4,9 @@ import os
 import shutil
 from pathlib import Path
 
-from premotor.formats import write_results_format
-from premotor.job import Job
-from premotor.text import read_json, write_json
+from premotor.core.job import Job
+from premotor.core.text import read_json, write_json
+from premotor.io.formats import write_results_format
 
 
 def lay_out(job: Job) -> None:

@@ -5,11 +5,11 @@ from typing import Any
 
 from premotor.alternatives.agreement import MAIN, Curve, curves_of
 from premotor.alternatives.figures import draw_measures, specification_curve
-from premotor.findings import MEASURE_COLUMNS
-from premotor.job import Job
-from premotor.labels import NOT_APPLICABLE
+from premotor.core.findings import MEASURE_COLUMNS
+from premotor.core.job import Job
+from premotor.core.labels import NOT_APPLICABLE, Row, format_cell
+from premotor.io.tables import Table, read_table, write_described
 from premotor.plotting.gallery import Gallery
-from premotor.tables import Row, Table, format_cell, read_table, write_described
 
 MOST_CURVES_PER_TEST = 4
 _FROM_THE_TEST = ("estimate", "ci_low", "ci_high", "p", "p_adjusted", "effect_size", "n")

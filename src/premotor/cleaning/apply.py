@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from premotor.arrays import Array
 from premotor.cleaning.bad_spans import tame_bad_spans
 from premotor.cleaning.blocks import joined, mix_in_place, transform_channels
 from premotor.cleaning.cleaned import CleanedSidecar, Stretch, write_cleaned
@@ -16,15 +15,16 @@ from premotor.cleaning.preview import SPECTRUM_SECONDS, write_preview
 from premotor.cleaning.runs import Run, read_run
 from premotor.cleaning.settings import CleaningSettings, Decision
 from premotor.cleaning.spatial import reference_matrix, removal_matrix
-from premotor.dataset.embedded import own_events
-from premotor.dataset.positions import eeg_info
-from premotor.dataset.recording import Recording
-from premotor.dataset.spans import Samples
-from premotor.errors import PremotorError, listing
-from premotor.findings import Findings
-from premotor.job import Job
+from premotor.core.errors import PremotorError, listing
+from premotor.core.findings import Findings
+from premotor.core.job import Job
+from premotor.dataset.bids.recording import Recording
+from premotor.dataset.continuity.spans import Samples
+from premotor.dataset.electrodes.positions import eeg_info
+from premotor.dataset.events.embedded import own_events
+from premotor.io.arrays import Array
+from premotor.io.tables import write_table
 from premotor.spectral.filters import band_pass, fir_seconds, notch_frequencies, remove_line_noise, resample
-from premotor.tables import write_table
 
 WORRYING_BAD_SHARE = 0.2
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 import scipy.signal
 
-from premotor.arrays import Array
 from premotor.cleaning.settings import BadChannelLimits
+from premotor.io.arrays import Array
 
 FLAT_VOLTS = 1e-9
 NOISE_ABOVE_HZ = 50

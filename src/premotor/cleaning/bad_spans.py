@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from premotor.arrays import Array
-from premotor.dataset.spans import Samples, merged, usual_change
+from premotor.dataset.continuity.spans import Samples, merged, usual_change
+from premotor.io.arrays import Array
 
 # The level on each side of a span is the median over this long, which the rest of a blink does not move.
 LEVEL_S = 1.0

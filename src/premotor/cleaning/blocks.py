@@ -4,9 +4,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from premotor.arrays import Array
 from premotor.cleaning.runs import Run
-from premotor.dataset.spans import Samples
+from premotor.dataset.continuity.spans import Samples
+from premotor.io.arrays import Array
 
 BLOCK_VALUES = 8_000_000
 

@@ -4,13 +4,13 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
-from premotor.channels import channel_key, find_channel, match_channels
 from premotor.cleaning.settings import CleaningSettings
-from premotor.dataset.derivations import differences, strangers
-from premotor.dataset.overview import Dataset, Described
-from premotor.dataset.sidecars import Channel
-from premotor.errors import PremotorError
-from premotor.findings import Findings
+from premotor.core.channels import channel_key, find_channel, match_channels
+from premotor.core.errors import PremotorError
+from premotor.core.findings import Findings
+from premotor.dataset.bids.sidecars import Channel
+from premotor.dataset.electrodes.derivations import differences, strangers
+from premotor.dataset.survey.overview import Dataset, Described
 
 
 def recorded_channels(run: Described, settings: CleaningSettings) -> list[str]:
@@ -57,7 +57,7 @@ def chosen_channels(dataset: Dataset, settings: CleaningSettings) -> list[str] |
 
 def _with_channels(root: Path, run: Described) -> Described:
     """For a FIF, EEGLAB or GDF file with no `channels.tsv`. If it cannot be opened, its own job will say so."""
-    from premotor.dataset.signals import open_signal  # MNE takes most of a second to import.
+    from premotor.dataset.reading.signals import open_signal  # MNE takes most of a second to import.
 
     with suppress(PremotorError):
         raw = open_signal(root, run.recording, run.sidecars, {}, Findings(), preload=False)

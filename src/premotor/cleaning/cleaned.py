@@ -7,10 +7,10 @@ from typing import Self
 import mne
 import numpy as np
 
-from premotor.arrays import Array
-from premotor.dataset.spans import between
-from premotor.tables import Row
-from premotor.text import read_json, write_json
+from premotor.core.labels import Row
+from premotor.core.text import read_json, write_json
+from premotor.dataset.continuity.spans import between
+from premotor.io.arrays import Array
 
 MICROVOLTS = 1e6
 

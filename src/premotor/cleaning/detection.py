@@ -2,8 +2,6 @@
 
 import numpy as np
 
-from premotor.arrays import Array
-from premotor.channels import find_channel
 from premotor.cleaning.bad_channels import FEWEST_TO_COMPARE, FLAT_VOLTS, find_bad_channels, flat_channels
 from premotor.cleaning.bridges import bridged_groups
 from premotor.cleaning.fast_copy import FastCopy, all_runs
@@ -12,11 +10,13 @@ from premotor.cleaning.likeness import Likeness
 from premotor.cleaning.outliers import too_few_note
 from premotor.cleaning.settings import BadChannelLimits, CleaningSettings
 from premotor.cleaning.spoilers import FAR, behaves_as_eeg, unrelated, wrong_gains
-from premotor.dataset.derivations import differences, strangers
-from premotor.dataset.positions import Positions
-from premotor.dataset.spans import usual_change
-from premotor.errors import listing
-from premotor.findings import Findings
+from premotor.core.channels import find_channel
+from premotor.core.errors import listing
+from premotor.core.findings import Findings
+from premotor.dataset.continuity.spans import usual_change
+from premotor.dataset.electrodes.derivations import differences, strangers
+from premotor.dataset.electrodes.positions import Positions
+from premotor.io.arrays import Array
 
 WRONG_GAIN, UNRELATED = "wrong gain", "unrelated to the cap"
 

@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from premotor.arrays import Array
 from premotor.cleaning.blocks import joined, transform_channels
 from premotor.cleaning.inspection import Inspection
 from premotor.cleaning.runs import Run
-from premotor.dataset.spans import usual_change
-from premotor.dataset.timeline import long_enough
+from premotor.dataset.continuity.spans import usual_change
+from premotor.dataset.continuity.timeline import long_enough
+from premotor.io.arrays import Array
 from premotor.spectral.filters import band_pass, remove_line_noise, resample
 
 # ICLabel was trained on 1 to 100 Hz, which this rate holds.

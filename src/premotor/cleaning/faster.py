@@ -3,8 +3,8 @@
 import numpy as np
 import scipy.signal
 
-from premotor.arrays import Array, in_window
 from premotor.cleaning.outliers import median_gradient, outliers
+from premotor.io.arrays import Array, in_window
 
 
 def find_outlying_channels(data: Array, limit: float, from_reference: Array | None = None) -> dict[int, str]:

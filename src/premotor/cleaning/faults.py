@@ -1,6 +1,6 @@
 """The faults that are found in cleaning, as the report tells of them."""
 
-from premotor.findings import FaultKind
+from premotor.core.findings import FaultKind
 
 _NO_BREAK = (
     "In the decisions file, `no_breaks: [53.0]` or `no_breaks: [{run: 2, at: 53.0}]`. For the whole study, "

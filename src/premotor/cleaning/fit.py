@@ -8,8 +8,6 @@ from typing import Any
 import mne
 import numpy as np
 
-from premotor.arrays import Array, seeded
-from premotor.channels import find_channel, standard_names
 from premotor.cleaning import ica as decomposition
 from premotor.cleaning.bad_channels import FEWEST_TO_COMPARE, FLAT_VOLTS
 from premotor.cleaning.detection import detect_bad_channels, find_bridges, likenesses, other_inputs
@@ -26,11 +24,13 @@ from premotor.cleaning.spatial import (
     repair_matrix,
     true_rank,
 )
-from premotor.dataset.positions import eeg_info, find_positions
-from premotor.dataset.recording import Recording
-from premotor.errors import PremotorError, listing, unknown
-from premotor.findings import Findings
-from premotor.job import Job
+from premotor.core.channels import find_channel, standard_names
+from premotor.core.errors import PremotorError, listing, unknown
+from premotor.core.findings import Findings
+from premotor.core.job import Job
+from premotor.dataset.bids.recording import Recording
+from premotor.dataset.electrodes.positions import eeg_info, find_positions
+from premotor.io.arrays import Array, seeded
 
 LOWEST_ICLABEL_RATE = 100
 SHORTEST_FOR_ICLABEL_S = 5

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from premotor.arrays import Array
+from premotor.io.arrays import Array
 
 
 def disc_maps(points: Array, values: Array, pixels: int) -> Array:

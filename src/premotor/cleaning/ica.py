@@ -6,10 +6,10 @@ import warnings
 import mne
 import numpy as np
 
-from premotor.arrays import Array
 from premotor.cleaning.cleaned import MICROVOLTS
 from premotor.cleaning.iclabel import class_probabilities
 from premotor.cleaning.labels import ICLABEL_CLASSES
+from premotor.io.arrays import Array
 from premotor.spectral.filters import band_pass
 
 # ICA ignores the order of samples, so a long recording is thinned to about this many.

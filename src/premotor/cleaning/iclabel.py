@@ -12,8 +12,8 @@ import scipy.fft
 import scipy.signal
 from numpy.lib.stride_tricks import sliding_window_view
 
-from premotor.arrays import Array
 from premotor.cleaning.flat_maps import disc_maps, eeglab_layout
+from premotor.io.arrays import Array
 
 NETWORK = "mne_icalabel/iclabel/network/assets/ICLabelNet.onnx"
 # The shapes and the scale that the network was trained with.

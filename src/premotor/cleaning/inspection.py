@@ -8,15 +8,15 @@ import numpy as np
 
 from premotor.cleaning.runs import Run
 from premotor.cleaning.settings import ReadingSettings
-from premotor.dataset.breaks import Signal, find_timeline
-from premotor.dataset.embedded import own_events
-from premotor.dataset.mains import unexpected_hum
-from premotor.dataset.spans import Samples
-from premotor.dataset.stated import Stated
-from premotor.dataset.stimulation import bridge, find_pulses, pulse_spans, pulse_times
-from premotor.dataset.timeline import Timeline
-from premotor.errors import listing
-from premotor.findings import Findings
+from premotor.core.errors import listing
+from premotor.core.findings import Findings
+from premotor.dataset.continuity.breaks import Signal, find_timeline
+from premotor.dataset.continuity.mains import unexpected_hum
+from premotor.dataset.continuity.spans import Samples
+from premotor.dataset.continuity.stated import Stated
+from premotor.dataset.continuity.stimulation import bridge, find_pulses, pulse_spans, pulse_times
+from premotor.dataset.continuity.timeline import Timeline
+from premotor.dataset.events.embedded import own_events
 
 # An electrode's pop looks like a pulse too, but does not come again and again. From so many volts, so many count.
 FEWEST_PULSES = {0.0: 8, 500e-6: 3, 1e-3: 1}

@@ -6,7 +6,7 @@ import numpy as np
 
 from premotor.cleaning.outliers import too_few_note, z_scores
 from premotor.cleaning.settings import Decision, IcaSettings
-from premotor.errors import PremotorError
+from premotor.core.errors import PremotorError
 
 ICLABEL_CLASSES = ("brain", "muscle", "eye", "heart", "line_noise", "channel_noise", "other")
 FASTER_SCORES = ("eog_correlation", "spatial_kurtosis", "power_gradient", "hurst_exponent", "median_gradient")

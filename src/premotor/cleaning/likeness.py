@@ -7,7 +7,7 @@ from typing import Self
 
 import numpy as np
 
-from premotor.arrays import Array
+from premotor.io.arrays import Array
 
 # Blinks, rhythms and muscle each raise some of these bands. A wrong gain raises them all.
 BAND_EDGES = (1, 4, 8, 13, 20, 35)

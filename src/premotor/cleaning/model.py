@@ -5,8 +5,8 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any, Self
 
-from premotor.tables import Row
-from premotor.text import read_json
+from premotor.core.labels import Row
+from premotor.core.text import read_json
 
 
 @dataclass

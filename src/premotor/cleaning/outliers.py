@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from premotor.arrays import Array
+from premotor.io.arrays import Array
 
 # Values that differ by less than this share of their size differ by rounding alone.
 _ROUNDING = 1e-6

@@ -5,8 +5,8 @@ from pathlib import Path
 import numpy as np
 import scipy.signal
 
-from premotor.arrays import Array
 from premotor.cleaning.cleaned import MICROVOLTS
+from premotor.io.arrays import Array
 
 TRACE_SECONDS = 10
 SPECTRUM_SECONDS = 30

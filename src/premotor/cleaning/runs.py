@@ -7,18 +7,18 @@ from pathlib import Path
 import mne
 import numpy as np
 
-from premotor.arrays import Array
-from premotor.channels import electrode_named_in, find_channel, match_channels
 from premotor.cleaning.settings import ReadingSettings
-from premotor.dataset.amplitude import check_amplitude, scale_of
-from premotor.dataset.derivations import differences, is_bipolar
-from premotor.dataset.lost import mostly_missing
-from premotor.dataset.recording import Recording
-from premotor.dataset.sidecars import Sidecars, read_sidecars
-from premotor.dataset.signals import blaming, open_signal, read_channels
-from premotor.dataset.spans import Samples
-from premotor.errors import PremotorError, listing
-from premotor.findings import Findings
+from premotor.core.channels import electrode_named_in, find_channel, match_channels
+from premotor.core.errors import PremotorError, listing
+from premotor.core.findings import Findings
+from premotor.dataset.bids.recording import Recording
+from premotor.dataset.bids.sidecars import Sidecars, read_sidecars
+from premotor.dataset.continuity.lost import mostly_missing
+from premotor.dataset.continuity.spans import Samples
+from premotor.dataset.electrodes.derivations import differences, is_bipolar
+from premotor.dataset.reading.amplitude import check_amplitude, scale_of
+from premotor.dataset.reading.signals import blaming, open_signal, read_channels
+from premotor.io.arrays import Array
 
 
 @dataclass(frozen=True)

@@ -4,9 +4,9 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from premotor.dataset.moments import Moment
-from premotor.dataset.stimulation_settings import Stimulation
-from premotor.settings import AnyNumberOf, Band, Count, OneOrMore, Positive, Settings, Share
+from premotor.core.settings import AnyNumberOf, Band, Count, OneOrMore, Positive, Settings, Share
+from premotor.dataset.bids.moments import Moment
+from premotor.dataset.continuity.stimulation_settings import Stimulation
 
 # Each recording carries its own part of these, so that one participant's entry reruns no one else.
 _IN_THE_RECORDING = {"rename", "breaks"}

@@ -5,10 +5,10 @@ from collections.abc import Iterable, Iterator
 import mne
 import numpy as np
 
-from premotor.arrays import Array
-from premotor.channels import find_channel
-from premotor.dataset.positions import Positions, eeg_info, template_sphere
-from premotor.errors import PremotorError, unknown
+from premotor.core.channels import find_channel
+from premotor.core.errors import PremotorError, unknown
+from premotor.dataset.electrodes.positions import Positions, eeg_info, template_sphere
+from premotor.io.arrays import Array
 
 # A direction with this much less variance than the one before it holds only rounding error.
 _RANK_GAP = 1e-3

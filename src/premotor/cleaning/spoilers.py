@@ -3,10 +3,10 @@
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
-from premotor.arrays import Array
 from premotor.cleaning.bad_channels import FEWEST_TO_COMPARE
 from premotor.cleaning.likeness import Likeness
-from premotor.dataset.positions import Positions
+from premotor.dataset.electrodes.positions import Positions
+from premotor.io.arrays import Array
 
 FEWEST_FOR_A_CAP = 5
 _FEWEST_SOURCES = 8

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from premotor import PremotorError, __version__
-from premotor.errors import did_you_mean
+from premotor.core.errors import did_you_mean
 
 # A wrong command line exits with 2, as argparse has it.
 DONE, REFUSED, JOBS_FAILED, INTERRUPTED = 0, 1, 3, 130
@@ -132,14 +132,14 @@ def _cores(given: str) -> str:
 
 
 def _init(options: argparse.Namespace) -> int:
-    from premotor.commands.init import init
+    from premotor.cli.commands.init import init
 
     init(options.bids_root, options.folder, options.preset, options.name)
     return DONE
 
 
 def _check(options: argparse.Namespace) -> int:
-    from premotor.commands.check import check
+    from premotor.cli.commands.check import check
 
     files = [*options.configs, *options.configfile] or [Path("config.yaml")]
     return DONE if check(files, options.strict, options.all) else REFUSED
@@ -154,14 +154,14 @@ def _schema(options: argparse.Namespace) -> int:
 
 
 def _verify(options: argparse.Namespace) -> int:
-    from premotor.verify.command import verify
+    from premotor.cli.verify.command import verify
 
     agree = verify(options.published, options.rerun, options.relative, options.absolute, options.alpha)
     return DONE if agree else REFUSED
 
 
 def _physionet(options: argparse.Namespace) -> int:
-    from premotor.dataset.physionet import convert_physionet
+    from premotor.dataset.fetching.physionet import convert_physionet
 
     convert_physionet(options.bids_root, options.participants, options.tasks, options.source)
     print(f"The BIDS dataset is {options.bids_root}")
@@ -169,7 +169,7 @@ def _physionet(options: argparse.Namespace) -> int:
 
 
 def _app(options: argparse.Namespace) -> int:
-    from premotor.commands.bids_app import run_app
+    from premotor.cli.commands.bids_app import run_app
 
     places = options.bids_root, options.output
     chosen = options.level, options.participant_label, options.config, options.cores, options.passed_on

@@ -3,15 +3,15 @@
 from collections import Counter
 from collections.abc import Iterator
 
-from premotor.analyses.base import Context
-from premotor.channels import channel_key, find_channel, is_electrode_name
+from premotor.analyses._shared.base import Context
 from premotor.cleaning.cap import chosen_channels, session_caps
 from premotor.cleaning.settings import CleaningSettings
 from premotor.config.model import Config
-from premotor.dataset.derivations import differences, is_bipolar, strangers
-from premotor.dataset.overview import Dataset
-from premotor.errors import listing, unknown
-from premotor.settings import Problem
+from premotor.core.channels import channel_key, find_channel, is_electrode_name
+from premotor.core.errors import listing, unknown
+from premotor.core.settings import Problem
+from premotor.dataset.electrodes.derivations import differences, is_bipolar, strangers
+from premotor.dataset.survey.overview import Dataset
 
 _EVEN_OUT = (
     "cleaning: {channels: shared}  keeps the electrodes that all have, and  channels: all  rebuilds the missing."

@@ -5,21 +5,21 @@ from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
-from premotor.analyses.base import Analysis, Context
-from premotor.channels import channel_key, find_channel, is_numbered_cap
+from premotor.analyses._shared.base import Analysis, Context
 from premotor.config.caps import cap_problems
 from premotor.config.cleaning_checks import cleaning_problems
 from premotor.config.model import Config
 from premotor.config.places import place_problems
-from premotor.dataset.checks import dataset_problems, unknown_entries
-from premotor.dataset.overview import with_embedded_events
+from premotor.core.channels import channel_key, find_channel, is_numbered_cap
+from premotor.core.errors import listing, unknown
+from premotor.core.settings import Problem
+from premotor.dataset.survey.checks import dataset_problems, unknown_entries
+from premotor.dataset.survey.overview import with_embedded_events
 from premotor.epochs.checks import event_problems
 from premotor.epochs.matching import reads_events
 from premotor.epochs.settings import EpochSettings
-from premotor.errors import listing, unknown
-from premotor.onsets.checks import onset_problems
-from premotor.settings import Problem
-from premotor.stats.checks import statistics_problems
+from premotor.onsets.checking.checks import onset_problems
+from premotor.stats.data.checks import statistics_problems
 
 RESERVED_NAMES = ("quality", "exclusions", "statistics", "reliability", "precision", "alternatives")
 

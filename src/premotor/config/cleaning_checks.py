@@ -3,14 +3,14 @@
 from collections import Counter
 from collections.abc import Iterator
 
-from premotor.analyses.base import Context
-from premotor.channels import electrode_named_in, find_channel, is_electrode_name
-from premotor.dataset.checks import unknown_entries
-from premotor.dataset.derivations import differences, is_bipolar
+from premotor.analyses._shared.base import Context
+from premotor.core.channels import electrode_named_in, find_channel, is_electrode_name
+from premotor.core.errors import PremotorError, listing, unknown
+from premotor.core.settings import Problem
+from premotor.dataset.electrodes.derivations import differences, is_bipolar
+from premotor.dataset.survey.checks import unknown_entries
 from premotor.epochs.checks import condition_problems
 from premotor.epochs.settings import Condition
-from premotor.errors import PremotorError, listing, unknown
-from premotor.settings import Problem
 
 
 def cleaning_problems(context: Context) -> Iterator[Problem]:
@@ -55,7 +55,7 @@ def _reading_problems(context: Context) -> Iterator[Problem]:
             yield Problem("channel_types", unknown("channel", name, listed))
     yield from unknown_entries("scale", cleaning.scale if isinstance(cleaning.scale, dict) else [], context.dataset)
     if cleaning.montage:
-        from premotor.dataset.positions import cap_positions  # MNE takes most of a second to import.
+        from premotor.dataset.electrodes.positions import cap_positions  # MNE takes most of a second to import.
 
         for cap in dict.fromkeys(tuple(run.sidecars.eeg_names) for run in runs if run.sidecars.eeg_names):
             try:

@@ -7,20 +7,20 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from premotor.analyses.base import Context
-from premotor.channels import find_channel
+from premotor.analyses._shared.base import Context
 from premotor.cleaning.settings import Decision
 from premotor.config.messages import describe, validation_problems
 from premotor.config.yaml_file import read_yaml
-from premotor.dataset.moments import Moment
-from premotor.dataset.overview import Dataset, Described
-from premotor.dataset.recording import Recording
-from premotor.errors import PremotorError, listing, unknown
-from premotor.formats import DECISIONS_FORMAT, FORMAT_KEY, format_fault
-from premotor.job import participant_id
-from premotor.onsets.overrules import Overrule
-from premotor.settings import Problem
-from premotor.text import is_dangling
+from premotor.core.channels import find_channel
+from premotor.core.errors import PremotorError, listing, unknown
+from premotor.core.job import participant_id
+from premotor.core.settings import Problem
+from premotor.core.text import is_dangling
+from premotor.dataset.bids.moments import Moment
+from premotor.dataset.bids.recording import Recording
+from premotor.dataset.survey.overview import Dataset, Described
+from premotor.io.formats import DECISIONS_FORMAT, FORMAT_KEY, format_fault
+from premotor.onsets.definitions.overrules import Overrule
 
 
 class SessionDecision(Decision):

@@ -6,8 +6,8 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from premotor.errors import did_you_mean
-from premotor.settings import Problem
+from premotor.core.errors import did_you_mean
+from premotor.core.settings import Problem
 
 _EXPECTED = {
     "float": "a number",

@@ -4,16 +4,16 @@ from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, Field, SerializeAsAny, model_validator
 
-from premotor.analyses.base import Analysis
-from premotor.analyses.registry import KINDS, settings_class
+from premotor.analyses._shared.base import Analysis
+from premotor.analyses._shared.registry import KINDS, settings_class
 from premotor.cleaning.settings import CleaningSettings
-from premotor.dataset.settings import EventSettings, SelectSettings
+from premotor.core.errors import listing, unknown
+from premotor.core.settings import Band, Name, Settings
+from premotor.dataset.bids.settings import EventSettings, SelectSettings
 from premotor.epochs.settings import EpochSettings, Site
-from premotor.errors import listing, unknown
-from premotor.onsets.settings import OnsetSettings
-from premotor.settings import Band, Name, Settings
+from premotor.onsets.definitions.settings import OnsetSettings
 from premotor.simulate.settings import SimulateSettings
-from premotor.stats.settings import StatisticalTest
+from premotor.stats.data.settings import StatisticalTest
 
 # Sections whose entries the user names, each before those that may refer to it.
 NAMED_SECTIONS = ("sites", "bands", "onsets", "epochs", "analyses", "statistics")

@@ -5,10 +5,10 @@ from contextlib import suppress
 from pathlib import Path
 
 from premotor.config.model import Config
-from premotor.dataset.sidecars import read_sidecar
-from premotor.errors import PremotorError
-from premotor.formats import results_format_fault
-from premotor.settings import Problem
+from premotor.core.errors import PremotorError
+from premotor.core.settings import Problem
+from premotor.dataset.bids.sidecars import read_sidecar
+from premotor.io.formats import results_format_fault
 
 
 def results_problem(results: Path, bids_root: Path | None) -> str | None:

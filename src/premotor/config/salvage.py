@@ -7,8 +7,8 @@ from pydantic import ValidationError
 
 from premotor.config.messages import validation_problems
 from premotor.config.model import NAMED_SECTIONS, Config
-from premotor.errors import nearest
-from premotor.settings import Problem
+from premotor.core.errors import nearest
+from premotor.core.settings import Problem
 
 # What the entries of each section may refer to, and by which keys.
 _REFERENCES = {"analyses": {"epochs": "epochs", "of": "analyses"}, "statistics": {"analysis": "analyses"}}

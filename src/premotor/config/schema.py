@@ -9,10 +9,10 @@ from typing import Any
 from pydantic import BaseModel
 from pydantic.json_schema import GenerateJsonSchema, JsonSchemaValue, models_json_schema
 
-from premotor.analyses.registry import KINDS, settings_class
+from premotor.analyses._shared.registry import KINDS, settings_class
 from premotor.config.decisions import SessionDecision
 from premotor.config.model import Config
-from premotor.settings import as_list
+from premotor.core.settings import as_list
 
 LABEL_TYPES = ["string", "number", "boolean"]
 

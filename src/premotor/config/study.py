@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from premotor.analyses.base import Context
+from premotor.analyses._shared.base import Context
 from premotor.config.caps import settled_cleaning
 from premotor.config.checks import study_problems
 from premotor.config.decisions import SessionDecision, decisions_problems, read_decisions, with_breaks_decided
@@ -13,15 +13,15 @@ from premotor.config.messages import describe
 from premotor.config.model import Config
 from premotor.config.salvage import salvage
 from premotor.config.yaml_file import merged, read_yaml
-from premotor.dataset.index import find_recordings
-from premotor.dataset.overview import Dataset, describe_dataset, with_renames
-from premotor.dataset.recording import Recording
-from premotor.dataset.rename_checks import rename_problems
-from premotor.dataset.renaming import renames_of
-from premotor.dataset.selection import excluded_by, is_named, is_wanted, selection_problems
-from premotor.errors import PremotorError
-from premotor.labels import to_number
-from premotor.settings import Problem
+from premotor.core.errors import PremotorError
+from premotor.core.labels import to_number
+from premotor.core.settings import Problem
+from premotor.dataset.bids.index import find_recordings
+from premotor.dataset.bids.recording import Recording
+from premotor.dataset.bids.renaming import renames_of
+from premotor.dataset.bids.selection import excluded_by, is_named, is_wanted, selection_problems
+from premotor.dataset.survey.overview import Dataset, describe_dataset, with_renames
+from premotor.dataset.survey.rename_checks import rename_problems
 from premotor.simulate.planned import planned_dataset
 
 SIMULATED_FOLDER = "sourcedata/simulated"

@@ -7,8 +7,8 @@ from typing import Any
 
 import yaml
 
-from premotor.errors import PremotorError
-from premotor.text import MEGABYTE, MOST_NESTING, read_text, too_deep
+from premotor.core.errors import PremotorError
+from premotor.core.text import MEGABYTE, MOST_NESTING, read_text, too_deep
 
 MOST_CONFIG_BYTES = 1 * MEGABYTE
 MOST_VALUES = 100_000

@@ -6,9 +6,8 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from premotor.labels import NOT_APPLICABLE
-from premotor.tables import Row, format_cell
-from premotor.text import read_json, write_json
+from premotor.core.labels import NOT_APPLICABLE, Row, format_cell
+from premotor.core.text import read_json, write_json
 
 MEASURE_COLUMNS = {
     "participant_id": "The participant, as in the dataset.",

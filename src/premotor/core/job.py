@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from premotor.labels import NOT_APPLICABLE
+from premotor.core.labels import NOT_APPLICABLE
 
 
 @dataclass(frozen=True)

@@ -7,6 +7,7 @@ from decimal import Decimal
 from functools import lru_cache
 from typing import Any
 
+Row = dict[str, str]
 NOT_APPLICABLE = "n/a"
 # How people mark a missing number, in lower case.
 NO_NUMBER = frozenset({NOT_APPLICABLE, "", "na", "nan", "#n/a", "n.a.", "null", "none", "-", "–", "—", "."})
@@ -43,3 +44,13 @@ def natural_key(label: str) -> list[Any]:
     """Sorts `run-2` before `run-10`."""
     parts = re.split(r"(\d+)", label)
     return [(int(part), part) if index % 2 else part for index, part in enumerate(parts)]
+
+
+def format_cell(value: Any) -> str:
+    if hasattr(value, "item"):
+        value = value.item()
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, float):
+        return NOT_APPLICABLE if math.isnan(value) else f"{value + 0.0:.10g}"
+    return NOT_APPLICABLE if value is None or value == "" else str(value)

@@ -5,7 +5,7 @@ from typing import Annotated, Any, NamedTuple, TypeVar
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
 
-from premotor.errors import nearest, unknown
+from premotor.core.errors import nearest, unknown
 
 T = TypeVar("T")
 _UNKNOWN_KEY = ("extra_forbidden", "invalid_key")

@@ -6,7 +6,7 @@ import re
 from pathlib import Path
 from typing import Any
 
-from premotor.errors import PremotorError
+from premotor.core.errors import PremotorError
 
 MEGABYTE = 1_000_000
 MOST_NESTING = 32

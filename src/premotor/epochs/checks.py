@@ -5,15 +5,15 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
-from premotor.dataset.matching import cell_of
-from premotor.dataset.overview import Dataset, Described
+from premotor.core.errors import did_you_mean, listing, unknown
+from premotor.core.labels import NOT_APPLICABLE, natural_key
+from premotor.core.settings import Problem
+from premotor.dataset.bids.matching import cell_of
+from premotor.dataset.survey.overview import Dataset, Described
 from premotor.epochs.matching import could_select, matching_events, reads_events, selects_whole_runs
 from premotor.epochs.movements import CLASSES, event_columns, event_labels, with_movements
 from premotor.epochs.settings import Condition, EpochSettings
 from premotor.epochs.units import wrong_unit
-from premotor.errors import did_you_mean, listing, unknown
-from premotor.labels import NOT_APPLICABLE, natural_key
-from premotor.settings import Problem
 
 
 def event_problems(settings: EpochSettings, dataset: Dataset, onsets: Mapping[str, Any]) -> Iterator[Problem]:

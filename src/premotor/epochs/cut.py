@@ -4,10 +4,10 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
-from premotor.arrays import Array, in_window
 from premotor.cleaning.cleaned import Cleaned, Stretch
 from premotor.epochs.locate import sample_range
 from premotor.epochs.settings import EpochSettings
+from premotor.io.arrays import Array, in_window
 
 Spans = list[tuple[int, int]]
 """Each [start, stop) in samples from a trial's event, outside its epoch."""

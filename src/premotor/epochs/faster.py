@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from premotor.arrays import Array
 from premotor.cleaning.outliers import median_gradient, outliers
+from premotor.io.arrays import Array
 
 
 def outlying_trials(data: Array, limit: float) -> dict[str, Array]:

@@ -1,6 +1,6 @@
 """The faults that are found in cutting trials, as the report tells of them."""
 
-from premotor.findings import FaultKind
+from premotor.core.findings import FaultKind
 
 FAULTS: dict[str, FaultKind] = {
     "padding_artefacts": FaultKind(

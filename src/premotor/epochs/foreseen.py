@@ -1,12 +1,12 @@
 """A recording's trials as far as its tables and its header tell, before its signal is read."""
 
 from premotor.cleaning.cleaned import Stretch
-from premotor.dataset.marks import Mark
-from premotor.dataset.overview import Described
-from premotor.dataset.spans import between
-from premotor.dataset.stated import stated_of
-from premotor.dataset.timeline import in_samples
-from premotor.dataset.trial_starts import stored_length, with_stored_trials
+from premotor.dataset.bids.marks import Mark
+from premotor.dataset.continuity.spans import between
+from premotor.dataset.continuity.stated import stated_of
+from premotor.dataset.continuity.timeline import in_samples
+from premotor.dataset.continuity.trial_starts import stored_length, with_stored_trials
+from premotor.dataset.survey.overview import Described
 from premotor.epochs.locate import RunEvents, Trial, locate_trials
 from premotor.epochs.settings import EpochSettings
 

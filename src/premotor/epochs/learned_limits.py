@@ -3,10 +3,10 @@
 import mne
 import numpy as np
 
-from premotor.arrays import Array
 from premotor.cleaning.cleaned import MICROVOLTS
 from premotor.cleaning.spatial import FEWEST_TO_INTERPOLATE
 from premotor.epochs.settings import Rejection
+from premotor.io.arrays import Array
 
 # Its inner cross-validation holds out a fifth of the trials.
 FEWEST_TRIALS = 5

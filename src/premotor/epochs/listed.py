@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from premotor.labels import NOT_APPLICABLE, natural_key
-from premotor.tables import Row, read_table
+from premotor.core.labels import NOT_APPLICABLE, Row, natural_key
+from premotor.io.tables import read_table
 
 
 def listed_trials(table: Path, recording: str) -> list[Row]:

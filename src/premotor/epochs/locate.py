@@ -5,10 +5,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from premotor.cleaning.cleaned import Stretch
+from premotor.core.labels import NOT_APPLICABLE, Row, natural_key, to_number
 from premotor.epochs.matching import WHOLE_RUN, matching_events
 from premotor.epochs.settings import EpochSettings
-from premotor.labels import NOT_APPLICABLE, natural_key, to_number
-from premotor.tables import Row
 
 TRIAL_COLUMNS = ("trial", "condition", "recording", "onset", "kept", "reason", "repaired", "signal_sample")
 NO_MOVEMENT = "no movement was detected to lock to"

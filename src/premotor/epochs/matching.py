@@ -1,10 +1,10 @@
 """Which recordings and events a condition selects."""
 
-from premotor.dataset import matching
-from premotor.dataset.marks import is_mark
+from premotor.core.labels import NOT_APPLICABLE, Row
+from premotor.dataset.bids import matching
+from premotor.dataset.bids.marks import is_mark
 from premotor.epochs.settings import Condition, EpochSettings
-from premotor.labels import NOT_APPLICABLE
-from premotor.tables import Row, find_column
+from premotor.io.tables import find_column
 
 WHOLE_RUN = {"onset": "0", "duration": NOT_APPLICABLE}
 

@@ -1,8 +1,7 @@
 """Joining a detector's movements to a recording's events."""
 
+from premotor.core.labels import NOT_APPLICABLE, Row, format_cell, to_number
 from premotor.epochs.matching import Detected
-from premotor.labels import NOT_APPLICABLE, to_number
-from premotor.tables import Row, format_cell
 
 CLASSES = ("contraction", "twitch", "none", "ongoing")
 EVENT_COLUMNS = ("class", "onset", "offset", "reaction_time", "size")

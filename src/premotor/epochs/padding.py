@@ -10,14 +10,14 @@ from functools import cache
 
 import numpy as np
 
-from premotor.arrays import Array, in_window
-from premotor.channels import find_channel
 from premotor.cleaning.cleaned import Cleaned
+from premotor.core.channels import find_channel
 from premotor.epochs.cut import Bridged, Spans, by_stretch, change_by_bridging, filtered, held_samples, reach
 from premotor.epochs.locate import sample_range
 from premotor.epochs.rejection import FLAT_UV
 from premotor.epochs.repairs import Repairs
 from premotor.epochs.settings import EpochSettings, Rejection
+from premotor.io.arrays import Array, in_window
 from premotor.spectral.bands import BandFilter
 
 # An artefact begins before it passes a limit.

@@ -6,17 +6,17 @@ from dataclasses import dataclass, field
 import mne
 import numpy as np
 
-from premotor.arrays import Array, seeded
-from premotor.channels import find_channel
 from premotor.cleaning.cleaned import Cleaned
 from premotor.cleaning.outliers import too_few_note
 from premotor.cleaning.spatial import FEWEST_TO_INTERPOLATE, reference_matrix, repair_matrices
-from premotor.dataset.positions import Positions
+from premotor.core.channels import find_channel
+from premotor.core.errors import PremotorError, listing
+from premotor.core.findings import Findings
+from premotor.dataset.electrodes.positions import Positions
 from premotor.epochs import faster, learned_limits
 from premotor.epochs.repairs import Repairs
 from premotor.epochs.settings import Rejection
-from premotor.errors import PremotorError, listing
-from premotor.findings import Findings
+from premotor.io.arrays import Array, seeded
 
 FLAT_UV = 1e-3
 

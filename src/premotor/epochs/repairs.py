@@ -7,7 +7,7 @@ from typing import Self
 
 import numpy as np
 
-from premotor.arrays import Array
+from premotor.io.arrays import Array
 
 
 @dataclass(frozen=True)

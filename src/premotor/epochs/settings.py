@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, ConfigDict, Field, model_validator
 
-from premotor.settings import Band, Count, OneOrMore, Positive, Settings, Share, Window
+from premotor.core.settings import Band, Count, OneOrMore, Positive, Settings, Share, Window
 
 Method = Literal["faster", "autoreject"]
 

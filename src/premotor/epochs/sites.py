@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from premotor.arrays import Array
-from premotor.channels import find_channel
+from premotor.core.channels import find_channel
+from premotor.core.errors import listing
+from premotor.core.findings import Findings
 from premotor.epochs.settings import Site
-from premotor.errors import listing
-from premotor.findings import Findings
+from premotor.io.arrays import Array
 
 
 def site_weights(

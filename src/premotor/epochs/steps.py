@@ -7,11 +7,15 @@ from pathlib import Path
 import mne
 import numpy as np
 
-from premotor.arrays import Array
 from premotor.cleaning.cleaned import MICROVOLTS, Cleaned
-from premotor.dataset.events import read_events, recording_columns
-from premotor.dataset.recording import Recording
-from premotor.dataset.signals import blaming
+from premotor.core.errors import PremotorError, listing
+from premotor.core.findings import Findings
+from premotor.core.job import Job
+from premotor.core.labels import natural_key
+from premotor.core.text import write_json
+from premotor.dataset.bids.recording import Recording
+from premotor.dataset.events.tables import read_events, recording_columns
+from premotor.dataset.reading.signals import blaming
 from premotor.epochs.cut import Bridged, cut_epochs
 from premotor.epochs.locate import (
     PAST_ITS_STORED_TRIAL,
@@ -29,12 +33,8 @@ from premotor.epochs.padding import joined, marked_artefacts, unseen_artefacts
 from premotor.epochs.rejection import Verdicts, judge_trials
 from premotor.epochs.settings import EpochFilter, EpochSettings
 from premotor.epochs.units import wrong_unit
-from premotor.errors import PremotorError, listing
-from premotor.findings import Findings
-from premotor.job import Job
-from premotor.labels import natural_key
-from premotor.tables import read_table, write_table
-from premotor.text import write_json
+from premotor.io.arrays import Array
+from premotor.io.tables import read_table, write_table
 
 # An artefact that only an analysis's narrower filter would carry in leaves the stored epoch as it was recorded:
 # bridging must change some channel by this share of its own SD.

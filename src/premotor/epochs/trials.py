@@ -9,18 +9,19 @@ from typing import Self
 import mne
 import numpy as np
 
-from premotor.arrays import Array
 from premotor.cleaning.cleaned import MICROVOLTS, Cleaned
+from premotor.core.findings import Findings
+from premotor.core.job import Job
+from premotor.core.labels import Row
+from premotor.core.text import read_json
 from premotor.epochs.cut import cut_epochs
 from premotor.epochs.listed import grouped_by_condition
 from premotor.epochs.locate import sample_range
 from premotor.epochs.repairs import Repairs
 from premotor.epochs.settings import EpochSettings
 from premotor.epochs.sites import site_weights
-from premotor.findings import Findings
-from premotor.job import Job
-from premotor.tables import Row, read_table
-from premotor.text import read_json
+from premotor.io.arrays import Array
+from premotor.io.tables import read_table
 
 
 @dataclass(frozen=True)

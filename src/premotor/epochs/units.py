@@ -1,7 +1,6 @@
 """Catching events whose onsets are not in seconds."""
 
-from premotor.labels import to_number
-from premotor.tables import Row
+from premotor.core.labels import Row, to_number
 
 # A recording that was cut short has events past its end too, but not this far.
 _TIMES_THE_DURATION = 10

@@ -4,8 +4,8 @@ from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
 
-from premotor.labels import NOT_APPLICABLE
-from premotor.text import read_text
+from premotor.core.labels import NOT_APPLICABLE
+from premotor.core.text import read_text
 
 # The last region of each lobe, in AAL's numbering.
 _LOBES = {

@@ -8,15 +8,15 @@ import numpy as np
 import scipy.spatial
 from mne.io.constants import FIFF
 
-from premotor.arrays import Array
-from premotor.errors import PremotorError
+from premotor.core.errors import PremotorError
+from premotor.core.job import Job
 from premotor.head.atlas import aal_image, package_folder
 from premotor.head.geometry import CENTRE, Surface, from_mni, radius, transformed
 from premotor.head.images import grey_matter_grid, nearest_labels
 from premotor.head.own_files import read_talairach, reading
 from premotor.head.settings import TemplateSettings
 from premotor.head.template import TemplateHead
-from premotor.job import Job
+from premotor.io.arrays import Array
 
 MONTAGE = "fsaverage_1005"
 VERTICES = 642

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from premotor.arrays import Array
-from premotor.channels import find_channel, is_numbered_cap
-from premotor.dataset.head_shape import fit_sphere
+from premotor.core.channels import find_channel, is_numbered_cap
+from premotor.dataset.electrodes.head_shape import fit_sphere
 from premotor.head.geometry import transformed
 from premotor.head.template import TemplateHead
+from premotor.io.arrays import Array
 
 FEWEST_TO_ALIGN = 5
 # The part of the head that every cap covers, and that is close to a sphere: above this height, in metres.

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from premotor.arrays import Array
+from premotor.io.arrays import Array
 
 TOLERANCE = 1e-6
 MOST_ITERATIONS = 50

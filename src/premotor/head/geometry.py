@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from premotor.arrays import Array
+from premotor.io.arrays import Array
 
 CENTRE = np.array([0.0, -0.02, 0.005])
 # fsaverage is in MNI305. FreeSurfer's affine takes that to MNI152, in mm.

@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from premotor.arrays import Array, NamedArray
-from premotor.findings import Findings
+from premotor.core.findings import Findings
 from premotor.head.atlas import lobe, region_name
+from premotor.io.arrays import Array, NamedArray
 
 
 @dataclass(frozen=True)

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from premotor.arrays import NamedArray, SessionArray
-from premotor.averaging import grand_average
+from premotor.io.arrays import NamedArray, SessionArray
+from premotor.io.averaging import grand_average
 
 ALL = "all"
 

@@ -6,9 +6,9 @@ from typing import Any
 import nibabel
 import numpy as np
 
-from premotor.arrays import Array
 from premotor.head.atlas import package_folder
 from premotor.head.geometry import transformed
+from premotor.io.arrays import Array
 
 # Read directly, as importing nilearn's loader takes longer than making the grid.
 _GREY_MATTER = "datasets/data/mni_icbm152_gm_tal_nlin_sym_09a_converted.nii.gz"

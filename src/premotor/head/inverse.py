@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 import scipy.spatial
 
-from premotor.arrays import Array
+from premotor.core.errors import PremotorError
+from premotor.core.job import Job
 from premotor.epochs.trials import Trials
-from premotor.errors import PremotorError
 from premotor.head.atlas import region_numbers
 from premotor.head.electrodes import place_electrodes
 from premotor.head.eloreta import eloreta_kernel
@@ -16,7 +16,7 @@ from premotor.head.geometry import Surface
 from premotor.head.own_files import read_forward
 from premotor.head.settings import HeadSettings, unplaced_message
 from premotor.head.template import TemplateHead
-from premotor.job import Job
+from premotor.io.arrays import Array
 
 # A lead field in V/(A·m) turns microvolts into µA·m.
 _NANO_PER_MICRO = 1000

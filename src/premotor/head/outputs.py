@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from premotor.arrays import Array, NamedArray
-from premotor.errors import PremotorError
+from premotor.core.errors import PremotorError
+from premotor.core.job import Job
+from premotor.core.text import write_json
 from premotor.head.grid import NO_VOXELS, Grid, write_grid
 from premotor.head.images import nearest_labels, to_image
-from premotor.job import Job
-from premotor.text import write_json
+from premotor.io.arrays import Array, NamedArray
 
 if TYPE_CHECKING:
     from premotor.head.inverse import Inverse

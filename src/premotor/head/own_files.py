@@ -8,12 +8,12 @@ from pathlib import Path
 import mne
 import numpy as np
 
-from premotor.arrays import Array
-from premotor.channels import find_channel
-from premotor.errors import PremotorError, listing
+from premotor.core.channels import find_channel
+from premotor.core.errors import PremotorError, listing
+from premotor.core.job import Job
 from premotor.head.geometry import to_mni, transformed
 from premotor.head.settings import HeadSettings
-from premotor.job import Job
+from premotor.io.arrays import Array
 
 
 @dataclass(frozen=True)

@@ -5,8 +5,8 @@ from typing import Annotated, Any
 
 from pydantic import Field
 
-from premotor.errors import listing
-from premotor.settings import Positive, Settings, Share
+from premotor.core.errors import listing
+from premotor.core.settings import Positive, Settings, Share
 
 TALAIRACH = "talairach"
 BEM_SURFACES = ("inner_skull", "outer_skull", "outer_skin")

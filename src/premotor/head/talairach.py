@@ -7,9 +7,9 @@ import nibabel
 import numpy as np
 from nilearn.datasets import fetch_atlas_talairach
 
-from premotor.dataset.downloads import download_folder
-from premotor.errors import PremotorError
-from premotor.job import Job
+from premotor.core.errors import PremotorError
+from premotor.core.job import Job
+from premotor.dataset.fetching.downloads import download_folder
 
 # From MNI152 to Talairach space, in mm: the pooled transform of Lancaster et al. (2007).
 _TO_TALAIRACH = np.array(

@@ -6,8 +6,8 @@ from typing import Self
 
 import numpy as np
 
-from premotor.arrays import Array
 from premotor.head.geometry import Surface
+from premotor.io.arrays import Array
 
 
 @dataclass(frozen=True)

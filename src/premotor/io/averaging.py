@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 import scipy.special
 
-from premotor.arrays import Array, NamedArray, SessionArray
-from premotor.labels import natural_key
+from premotor.core.labels import natural_key
+from premotor.io.arrays import Array, NamedArray, SessionArray
 
 CONFIDENCE = 0.95
 _EARLY = ("baseline", "before", "pre")

@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from premotor.errors import PremotorError
-from premotor.text import read_json, write_json
+from premotor.core.errors import PremotorError
+from premotor.core.text import read_json, write_json
 
 # Raise one when an earlier release would misread what this one writes or accepts.
 RESULTS_FORMAT = 1

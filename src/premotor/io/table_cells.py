@@ -13,8 +13,8 @@ from itertools import islice
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from premotor.errors import PremotorError, listing
-from premotor.text import MEGABYTE, decode, read_bytes
+from premotor.core.errors import PremotorError, listing
+from premotor.core.text import MEGABYTE, decode, read_bytes
 
 HEADER_WITHIN = 30
 MOST_COLUMNS = 10_000

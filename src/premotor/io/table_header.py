@@ -5,9 +5,9 @@ from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
 
-from premotor.errors import PremotorError, listing
-from premotor.labels import NO_NUMBER, to_number
-from premotor.table_cells import HEADER_WITHIN, Line, column_key
+from premotor.core.errors import PremotorError, listing
+from premotor.core.labels import NO_NUMBER, to_number
+from premotor.io.table_cells import HEADER_WITHIN, Line, column_key
 
 # BIDS spells these so, whatever a file does.
 _STANDARD_COLUMNS = frozenset(

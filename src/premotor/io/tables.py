@@ -8,19 +8,17 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
-from premotor.errors import PremotorError
-from premotor.labels import NO_NUMBER, NOT_APPLICABLE, to_number
-from premotor.table_cells import column_key, read_grid
-from premotor.table_header import (
+from premotor.core.errors import PremotorError
+from premotor.core.labels import NO_NUMBER, NOT_APPLICABLE, Row, format_cell, to_number
+from premotor.core.text import MEGABYTE, write_json
+from premotor.io.table_cells import column_key, read_grid
+from premotor.io.table_header import (
     FORMULA,
     column_names,
     header_index,
     refuse_a_summary_row,
     refuse_a_units_row,
 )
-from premotor.text import MEGABYTE, write_json
-
-Row = dict[str, str]
 
 # The limit for tables that people bring. The workflow's own results may be larger.
 MOST_INPUT_BYTES = 50 * MEGABYTE
@@ -114,16 +112,6 @@ def write_described(
         used = dict.fromkeys(row["measure"] for row in rows)
         dictionary["measure"]["Levels"] = {name: measures[name] for name in used}
     write_json(path.with_suffix(".json"), dictionary)
-
-
-def format_cell(value: Any) -> str:
-    if hasattr(value, "item"):
-        value = value.item()
-    if isinstance(value, bool):
-        return str(value).lower()
-    if isinstance(value, float):
-        return NOT_APPLICABLE if math.isnan(value) else f"{value + 0.0:.10g}"
-    return NOT_APPLICABLE if value is None or value == "" else str(value)
 
 
 def _written(value: Any) -> str:

@@ -14,10 +14,10 @@ from matplotlib.patches import PathPatch
 from matplotlib.path import Path as DrawnPath
 from matplotlib.transforms import Affine2D
 
-from premotor.arrays import Array
 from premotor.head.geometry import CENTRE, from_mni
 from premotor.head.images import to_image
 from premotor.head.outputs import write_nifti
+from premotor.io.arrays import Array
 from premotor.plotting.gallery import Gallery
 from premotor.plotting.numbers import voxel_rows
 from premotor.plotting.style import DIVERGING, MUTED, panels

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from premotor.averaging import GrandAverage
-from premotor.labels import NOT_APPLICABLE, natural_key
+from premotor.core.labels import NOT_APPLICABLE, natural_key
+from premotor.io.averaging import GrandAverage
 from premotor.plotting.grid import like_panels
 from premotor.plotting.style import GREY, colours
 

@@ -2,8 +2,8 @@
 
 from matplotlib.figure import Figure
 
+from premotor.core.labels import Row
 from premotor.plotting.style import GREY, MUTED, panels
-from premotor.tables import Row
 
 
 def criterion_curves(rows: list[Row]) -> Figure:

@@ -5,9 +5,8 @@ from collections.abc import Mapping
 import numpy as np
 from matplotlib.figure import Figure
 
-from premotor.labels import NOT_APPLICABLE
+from premotor.core.labels import NOT_APPLICABLE, Row
 from premotor.plotting.style import GREY, colours, panels
-from premotor.tables import Row
 
 
 def measure_dots(rows: list[Row], labels: Mapping[str, str]) -> Figure:

@@ -7,10 +7,10 @@ from typing import Any, Self
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
-from premotor.job import Job
+from premotor.core.job import Job
+from premotor.core.text import read_json, write_json
+from premotor.io.tables import write_table
 from premotor.plotting.style import CONDITION_COLOURS
-from premotor.tables import write_table
-from premotor.text import read_json, write_json
 
 INDEX = "figures.json"
 

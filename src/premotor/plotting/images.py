@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from premotor.arrays import Array
+from premotor.io.arrays import Array
 from premotor.plotting.grid import add_bar, like_panels
 from premotor.plotting.style import DIVERGING, GREY, SEQUENTIAL
 

@@ -9,8 +9,8 @@ from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 from matplotlib.patches import Circle
 
-from premotor.arrays import Array
-from premotor.labels import NOT_APPLICABLE
+from premotor.core.labels import NOT_APPLICABLE
+from premotor.io.arrays import Array
 from premotor.plotting.scalp import flatten
 from premotor.plotting.style import DIVERGING, GREY, SEQUENTIAL, panels
 

@@ -4,9 +4,9 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import product
 from typing import Any
 
-from premotor.arrays import Array
-from premotor.averaging import GrandAverage
-from premotor.tables import Row
+from premotor.core.labels import Row
+from premotor.io.arrays import Array
+from premotor.io.averaging import GrandAverage
 
 
 def n_of(averages: Iterable[GrandAverage]) -> str:

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterable
 
-from premotor.labels import natural_key
+from premotor.core.labels import natural_key
 
 # Okabe and Ito's colours, for conditions.
 PALETTE = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#F0E442")

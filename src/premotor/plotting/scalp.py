@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.figure import Figure
 
-from premotor.arrays import Array
+from premotor.io.arrays import Array
 from premotor.plotting.style import DIVERGING, SEQUENTIAL, panels
 
 FEWEST_FOR_A_MAP = 4

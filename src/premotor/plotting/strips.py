@@ -2,9 +2,9 @@
 
 from typing import Any
 
+from premotor.core.labels import Row
 from premotor.plotting.numbers import n_in
 from premotor.plotting.style import colours
-from premotor.tables import Row
 
 
 def strips(axes: Any, rows: list[Row], sites: list[str], conditions: list[str]) -> None:

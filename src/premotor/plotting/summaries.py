@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from premotor.averaging import GrandAverage
+from premotor.io.averaging import GrandAverage
 from premotor.plotting.networks import row_label
 from premotor.plotting.style import marks, panels
 

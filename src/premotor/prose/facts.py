@@ -4,10 +4,10 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+from premotor.core.findings import Findings
+from premotor.core.labels import Row
 from premotor.epochs.settings import EpochSettings, Site
-from premotor.findings import Findings
 from premotor.prose.words import joined, spans
-from premotor.tables import Row
 
 
 class Reference(NamedTuple):

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from premotor.arrays import Array, seeded
 from premotor.head.geometry import CENTRE, from_mni
 from premotor.head.template import TemplateHead
+from premotor.io.arrays import Array, seeded
 from premotor.simulate.layout import EEG, REFERENCE
 
 Point = tuple[float, float, float]

@@ -5,12 +5,12 @@ from functools import cached_property
 
 import numpy as np
 
-from premotor.arrays import Array, seeded
-from premotor.dataset.recording import Recording
-from premotor.dataset.sidecars import Channel, Sidecars
-from premotor.job import session_label
+from premotor.core.job import session_label
+from premotor.core.labels import Row, format_cell
+from premotor.dataset.bids.recording import Recording
+from premotor.dataset.bids.sidecars import Channel, Sidecars
+from premotor.io.arrays import Array, seeded
 from premotor.simulate.settings import SimulateSettings
-from premotor.tables import Row, format_cell
 
 EEG = (
     *("Fp1", "Fp2", "AF3", "AF4", "F7", "F3", "Fz", "F4", "F8", "FC5", "FC1", "FC2", "FC6", "T7", "C3", "Cz"),

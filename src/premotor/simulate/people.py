@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from premotor.arrays import seeded
+from premotor.io.arrays import seeded
 from premotor.simulate.layout import GROUPS, SESSIONS, group_of
 from premotor.simulate.settings import SimulateSettings
 

@@ -2,12 +2,12 @@
 
 from pathlib import Path
 
-from premotor.dataset.events import entity_columns
-from premotor.dataset.overview import Dataset, Described
+from premotor.core.labels import format_cell
+from premotor.dataset.events.tables import entity_columns
+from premotor.dataset.survey.overview import Dataset, Described
 from premotor.simulate.layout import PARTICIPANTS_TABLE, participant_ids, runs_of, sessions_table
 from premotor.simulate.people import participant_row
 from premotor.simulate.settings import SimulateSettings
-from premotor.tables import format_cell
 
 
 def planned_dataset(settings: SimulateSettings, seed: int, root: Path) -> Dataset:

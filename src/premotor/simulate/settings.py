@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from premotor.settings import Count, OneOrMore, Settings
+from premotor.core.settings import Count, OneOrMore, Settings
 
 Size = Annotated[float, Field(ge=0)]
 Strength = Annotated[float, Field(ge=0, le=1)]

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from premotor.arrays import Array, seeded
+from premotor.io.arrays import Array, seeded
 from premotor.simulate import waves
 from premotor.simulate.anatomy import MICROSTATES, Anatomy, Source
 from premotor.simulate.layout import EEG, MAINS, MOVEMENT, SimulatedRun

@@ -6,16 +6,16 @@ from typing import Any
 import numpy as np
 import pybv
 
-from premotor.arrays import Array
+from premotor.core.job import Job
+from premotor.core.text import write_json
 from premotor.head.template import TemplateHead
-from premotor.job import Job
+from premotor.io.arrays import Array
+from premotor.io.tables import write_table
 from premotor.simulate import signals, truth
 from premotor.simulate.anatomy import Anatomy
 from premotor.simulate.layout import EEG, EMG, SESSIONS, SimulatedRun, participant_ids, runs_of
 from premotor.simulate.people import draw_traits, participant_row
 from premotor.simulate.settings import SimulateSettings
-from premotor.tables import write_table
-from premotor.text import write_json
 
 README = """\
 A study simulated by premotor. No person was recorded.

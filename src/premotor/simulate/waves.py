@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from premotor.arrays import Array
+from premotor.io.arrays import Array
 
 # In Hz. Below this, pink noise is flat.
 PINK_KNEE = 1.0

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import scipy.fft
 
-from premotor.arrays import Array
+from premotor.io.arrays import Array
 
 _HAMMING_LENGTH = 3.3  # Seconds of filter for a transition of 1 Hz.
 _RUNG_OUT = 1e-3  # What is left of a Butterworth filter's response at the end of its padding.

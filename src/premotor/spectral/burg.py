@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from premotor.arrays import Array
+from premotor.io.arrays import Array
 
 # Over so few hertz, the model's complex response is as good as straight.
 _PIECE_HZ = 0.0125

@@ -6,7 +6,7 @@ seconds. A mirror image has no step, and keeping the drift leaves it no kink.
 
 import numpy as np
 
-from premotor.arrays import Array
+from premotor.io.arrays import Array
 
 # In a shorter stretch, one trial's slow potential would pass for drift.
 SHORTEST_FOR_DRIFT_S = 8

@@ -6,7 +6,7 @@ import mne
 import numpy as np
 import scipy.signal
 
-from premotor.arrays import Array
+from premotor.io.arrays import Array
 from premotor.spectral.edges import continued
 
 # The stop band of MNE's low-pass begins a quarter above its edge.

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from premotor.settings import Problem
+from premotor.core.settings import Problem
 
 # Tabernig et al. (2021) have order 16 at 256 Hz.
 _ORDER, _RATE = 16, 256

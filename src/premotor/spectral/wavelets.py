@@ -12,7 +12,7 @@ import numpy as np
 import scipy.fft
 from numpy.lib.stride_tricks import sliding_window_view
 
-from premotor.arrays import Array
+from premotor.io.arrays import Array
 
 MORLET_REACH = 5.0  # Standard deviations of the envelope on each side.
 _BLOCK = 2**20  # Numbers copied at a time.

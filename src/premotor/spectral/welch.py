@@ -3,7 +3,7 @@
 import numpy as np
 import scipy.signal
 
-from premotor.arrays import Array
+from premotor.io.arrays import Array
 
 
 def welch_spectrum(data: Array, sfreq: float, segment: int, overlap: float, taper: str) -> tuple[Array, Array]:

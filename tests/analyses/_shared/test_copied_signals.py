@@ -7,8 +7,8 @@ import pytest
 from support.bids import alternating_events, noise, write_recording
 from support.running import UNCLEANED, read_tsv, run_study, values
 
-from premotor.analyses.nodes.copies import originals
-from premotor.findings import read_findings
+from premotor.analyses._shared.node_copies import originals
+from premotor.core.findings import read_findings
 
 SCALP = ["F3", "F4", "C3", "Cz", "C4", "Pz"]
 CAP = [*SCALP, "M1", "M2"]

@@ -7,7 +7,7 @@ import pytest
 from support.bids import CHANNELS, SFREQ, alternating_events, noise, write_recording
 from support.running import UNCLEANED, read_tsv, run_study, values
 
-from premotor.findings import read_findings
+from premotor.core.findings import read_findings
 
 EVENTS = alternating_events(20, spacing=3)
 NODES = {"epochs": "move", "bands": "mu"}

@@ -7,9 +7,9 @@ from support.bids import CHANNELS
 from support.jolts import JOLTED, artefact, lifelike, named_trials, record, steady, warnings
 from support.running import UNCLEANED, read_tsv, run_study, values
 
-from premotor.analyses.influence import Influence
-from premotor.analyses.odd_trials import far, loud, wayward
-from premotor.findings import Findings
+from premotor.analyses._shared.influence import Influence
+from premotor.analyses._shared.odd_trials import far, loud, wayward
+from premotor.core.findings import Findings
 
 TRIALS = 14
 MOVE = {"conditions": {"go": {"trial_type": "go"}}, "window": [-2, 2], "baseline": [-2, -1.5]}

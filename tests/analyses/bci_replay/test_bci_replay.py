@@ -9,8 +9,8 @@ from support.running import UNCLEANED, read_tsv, run_study, values
 from premotor.analyses.bci_replay.detector import filter_forwards, mean_amplitude, thresholds
 from premotor.analyses.bci_replay.settings import BciReplay
 from premotor.config.study import check_study
-from premotor.errors import PremotorError
-from premotor.tables import write_table
+from premotor.core.errors import PremotorError
+from premotor.io.tables import write_table
 
 EVENTS = alternating_events(12, spacing=6, labels=["foot"])
 SECONDS = 76

@@ -7,14 +7,14 @@ from support.bids import CHANNELS, SFREQ, alternating_events, noise, write_noise
 from support.head import copy_head, template_head
 from support.running import UNCLEANED, read_tsv, run_study, values
 
+from premotor.analyses._shared.node_settings import SurfaceLaplacian
+from premotor.analyses._shared.node_signals import surface_laplacian
 from premotor.analyses.connectivity.settings import Connectivity
-from premotor.analyses.nodes.settings import SurfaceLaplacian
-from premotor.analyses.nodes.signals import surface_laplacian
-from premotor.arrays import read_arrays
 from premotor.config.study import check_study
-from premotor.errors import PremotorError
+from premotor.core.errors import PremotorError
 from premotor.head.atlas import region_numbers
 from premotor.head.electrodes import place_electrodes
+from premotor.io.arrays import read_arrays
 
 CONDITIONS = {"left": {"trial_type": "left"}, "right": {"trial_type": "right"}}
 COUPLING = {"kind": "connectivity", "epochs": "move", "bands": ["mu"], "windows": {"move": [0, 2]}}

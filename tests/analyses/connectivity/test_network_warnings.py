@@ -6,7 +6,7 @@ from support.bids import CHANNELS, alternating_events, noise, write_noise_study,
 from support.running import UNCLEANED, read_tsv, run_study, values
 
 from premotor.config.study import check_study
-from premotor.findings import read_findings
+from premotor.core.findings import read_findings
 
 COUPLING = {"kind": "connectivity", "epochs": "move", "bands": "mu", "spectrum": "fourier"}
 UNEQUAL = {"windows": {"before": [-2, -1], "move": [0, 2]}}

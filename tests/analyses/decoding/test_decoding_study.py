@@ -11,14 +11,14 @@ from support.decoding import CLASSES, study, write_run
 from support.running import UNCLEANED, read_tsv, run_study, values
 
 from premotor.analyses.decoding import checks
-from premotor.arrays import read_arrays
 from premotor.config.study import check_study
-from premotor.errors import PremotorError
-from premotor.findings import read_findings
+from premotor.core.errors import PremotorError
+from premotor.core.findings import read_findings
+from premotor.io.arrays import read_arrays
+from premotor.io.tables import write_table
 from premotor.plotting.gallery import read_gallery
-from premotor.tables import write_table
-from premotor.workflow.build import plan_study
-from premotor.workflow.rules import rules_by_stage
+from premotor.workflow.planning.build import plan_study
+from premotor.workflow.running.rules import rules_by_stage
 
 
 @pytest.fixture(scope="module")
@@ -243,7 +243,7 @@ def test_planning_imports_no_learning_library(visits):
 import sys
 from premotor.analyses.decoding import checks
 from premotor.config.study import check_study
-from premotor.workflow.build import plan_study
+from premotor.workflow.planning.build import plan_study
 checks.find_spec = lambda _: True
 plan = plan_study(check_study({study(visits, models=["csp_lda", "mcl_swt", "conv2d"], transfer={})!r}))
 [plan.is_stale(step, unit) for step in plan.steps for unit in step.jobs]

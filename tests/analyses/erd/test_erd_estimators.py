@@ -5,10 +5,10 @@ import scipy.signal
 import scipy.stats
 from mne.time_frequency import tfr_array_morlet, tfr_array_multitaper
 
+from premotor.analyses._shared.trial_errors import resampling_weights
 from premotor.analyses.erd import measures
 from premotor.analyses.erd.estimators import Timing, band_power, time_frequency
 from premotor.analyses.erd.signals import SiteSignals
-from premotor.analyses.trial_errors import resampling_weights
 from premotor.spectral.bands import BandFilter
 from premotor.spectral.wavelets import Wavelets, samples_every
 

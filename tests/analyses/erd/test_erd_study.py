@@ -3,9 +3,9 @@ import pytest
 from support.bids import CHANNELS, SFREQ, alternating_events, noise, write_noise_study, write_recording
 from support.running import UNCLEANED, read_tsv, run_study, values
 
-from premotor.arrays import read_arrays
 from premotor.config.study import check_study
-from premotor.errors import PremotorError
+from premotor.core.errors import PremotorError
+from premotor.io.arrays import read_arrays
 
 CONDITIONS = {"left": {"trial_type": "left"}, "right": {"trial_type": "right"}}
 ERD = {"kind": "erd", "epochs": "move", "sites": ["C3", "C4"], "bands": ["mu", "beta"], "reference": [-1.5, -0.5]}

@@ -3,10 +3,10 @@ import networkx as nx
 import numpy as np
 import pytest
 
+from premotor.analyses._shared.node_pairs import as_matrix
 from premotor.analyses.graph import measures, thresholds
 from premotor.analyses.graph.describe import describe
 from premotor.analyses.graph.settings import Graph
-from premotor.analyses.nodes.pairs import as_matrix
 
 NODES = 20
 

@@ -8,12 +8,12 @@ from support.head import copy_head, template_head
 from support.running import UNCLEANED, finished_jobs, read_tsv, run_study, values
 from support.sources import CAP, background, cap_gain, position
 
-from premotor.analyses.clustering import centred, explained_variance, sign_free_kmeans, unit
+from premotor.analyses._shared.clustering import centred, explained_variance, sign_free_kmeans, unit
+from premotor.analyses._shared.pycrostates_import import import_pycrostates
 from premotor.analyses.microstates.measures import back_fit, dynamics, gfp_peaks
 from premotor.analyses.microstates.naming import name_classes
-from premotor.analyses.pycrostates_import import import_pycrostates
 from premotor.config.study import check_study
-from premotor.errors import PremotorError
+from premotor.core.errors import PremotorError
 from premotor.plotting.gallery import read_gallery
 from premotor.simulate.anatomy import MICROSTATES
 from premotor.simulate.waves import rhythm, state_sequence

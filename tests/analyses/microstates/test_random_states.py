@@ -5,7 +5,7 @@ import pytest
 from support.bids import CHANNELS, SFREQ, write_recording
 from support.running import UNCLEANED, read_tsv, run_study
 
-from premotor.analyses.clustering import unit
+from premotor.analyses._shared.clustering import unit
 from premotor.analyses.microstates.measures import dynamics, random_order_transitions
 
 SHARES = np.array([0.55, 0.15, 0.15, 0.15])

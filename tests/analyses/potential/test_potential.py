@@ -9,8 +9,8 @@ from support.bids import CHANNELS, SFREQ, alternating_events, noise, write_recor
 from support.running import UNCLEANED, read_tsv, run_study, values
 
 from premotor.analyses.potential import measures
-from premotor.arrays import NamedArray, SessionArray, read_arrays
-from premotor.averaging import grand_average
+from premotor.io.arrays import NamedArray, SessionArray, read_arrays
+from premotor.io.averaging import grand_average
 
 TIMES = np.linspace(-1, 1, 201)
 EPOCHS = {

@@ -5,7 +5,7 @@ from support.moving import CUES, REACTIONS, SECONDS, write_session
 from support.running import UNCLEANED, read_tsv, run_study, values
 
 from premotor.config.study import check_study
-from premotor.errors import PremotorError
+from premotor.core.errors import PremotorError
 
 RATE, START = 2000, -1.5
 GAINS = np.resize([1, 4, 30], len(CUES))

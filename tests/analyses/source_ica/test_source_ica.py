@@ -10,16 +10,16 @@ from support.jolts import warnings
 from support.running import read_tsv, run_study
 from support.sources import EVENTS, SOURCES, STUDY, background, cap_gain, radial_pattern, write_session
 
-from premotor.analyses.clustering import unit
+from premotor.analyses._shared.clustering import unit
 from premotor.analyses.source_ica.measures import TooFewRows, cluster_maps, spatial_ica, weighted_by_power
 from premotor.analyses.source_ica.settings import SourceIca
-from premotor.arrays import read_arrays
 from premotor.config.study import check_study
-from premotor.errors import PremotorError
+from premotor.core.errors import PremotorError
 from premotor.head.eloreta import eloreta_kernel, source_power
+from premotor.io.arrays import read_arrays
+from premotor.io.tables import write_table
 from premotor.plotting.gallery import read_gallery
 from premotor.simulate.waves import pulses
-from premotor.tables import write_table
 
 # Each network's band, and its source.
 NETWORKS = [("mu", (20, -90, 10)), ("mu", (-40, 30, 35)), ("beta", (55, -25, 10))]

@@ -26,17 +26,17 @@ from support.sources import (
 )
 
 from premotor.analyses.source_ica.rows import gather_rows
-from premotor.arrays import SessionArray, read_arrays
 from premotor.config.study import check_study
-from premotor.errors import PremotorError
+from premotor.core.errors import PremotorError
 from premotor.head import build, talairach
 from premotor.head.geometry import from_mni, transformed
 from premotor.head.grid import Grid
 from premotor.head.group import mean_maps
 from premotor.head.settings import BEM_SURFACES
+from premotor.io.arrays import SessionArray, read_arrays
+from premotor.io.tables import write_table
 from premotor.plotting.gallery import read_gallery
 from premotor.simulate.waves import pulses
-from premotor.tables import write_table
 
 HAND = (-40, -20, 55)
 LEFT_MU = {"participant_id": "sub-01", "condition": "left", "band": "mu"}

@@ -4,11 +4,11 @@ import scipy.signal
 from support.bids import CHANNELS, SFREQ, alternating_events, noise, write_recording
 from support.running import UNCLEANED, read_tsv, run_study, values
 
-from premotor.arrays import read_arrays
 from premotor.config.study import check_study
-from premotor.errors import PremotorError
-from premotor.tables import write_table
-from premotor.workflow.build import plan_study
+from premotor.core.errors import PremotorError
+from premotor.io.arrays import read_arrays
+from premotor.io.tables import write_table
+from premotor.workflow.planning.build import plan_study
 
 TIMES = np.arange(6500) / SFREQ
 C3, C4 = CHANNELS.index("C3"), CHANNELS.index("C4")

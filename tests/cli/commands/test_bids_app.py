@@ -8,10 +8,10 @@ from support.running import finished_jobs
 from support.untidy import Study, signal, snapshot
 
 from premotor.cli import main
-from premotor.commands.bids_app import participant_targets
+from premotor.cli.commands.bids_app import participant_targets
 from premotor.config.study import check_study
-from premotor.workflow.build import plan_study
-from premotor.workflow.steps import GROUP, PlannedJob, Unit
+from premotor.workflow.planning.build import plan_study
+from premotor.workflow.planning.steps import GROUP, PlannedJob, Unit
 
 
 def test_the_participant_level_leaves_out_whatever_waits_for_the_group(study):

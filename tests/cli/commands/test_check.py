@@ -9,7 +9,7 @@ from support.untidy import EVENTS, snapshot
 
 import premotor
 from premotor.cli import main
-from premotor.dataset.progress import progress
+from premotor.dataset.bids.progress import progress
 
 
 @pytest.fixture

@@ -11,8 +11,8 @@ from support.untidy import EVENTS, signal, snapshot
 from premotor.cli import main
 from premotor.config.study import check_study
 from premotor.config.yaml_file import parse_yaml, read_yaml
-from premotor.dataset.positions import TEMPLATE, montage_positions
-from premotor.tables import write_table
+from premotor.dataset.electrodes.positions import TEMPLATE, montage_positions
+from premotor.io.tables import write_table
 
 WHOLE_HEAD = [*CHANNELS, "F7", "F8", "T7", "T8", "P7", "P8", "O1", "O2"]
 WHOLE_HEAD += [f"{row}{place}" for row in ("FC", "CP") for place in range(1, 7)]

@@ -5,14 +5,14 @@ from support.bids import alternating_events, noise, write_recording
 from support.papers.lab import simulate
 
 from premotor.cli import main
+from premotor.cli.presets.catalogue import load_preset, preset_names
+from premotor.cli.presets.fitting import fit_preset
+from premotor.cli.proposal.survey import survey_dataset
 from premotor.config.study import check_study
 from premotor.config.yaml_file import parse_yaml, read_yaml
-from premotor.errors import PremotorError
-from premotor.presets.catalogue import load_preset, preset_names
-from premotor.presets.fitting import fit_preset
-from premotor.proposal.survey import survey_dataset
-from premotor.tables import write_table
-from premotor.workflow.build import plan_study
+from premotor.core.errors import PremotorError
+from premotor.io.tables import write_table
+from premotor.workflow.planning.build import plan_study
 
 AUTHORS = "adolf koloski lacerda mao moralesfajardo okuyama olsen ozel sosnowska suresh tabernig tariq yamauchi"
 

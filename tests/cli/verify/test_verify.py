@@ -7,8 +7,8 @@ from support.small_study import CONFIG, changed, copy_of, finished_study
 
 from premotor import PremotorError
 from premotor.cli import main
-from premotor.tables import read_table, write_table
-from premotor.verify.command import verify
+from premotor.cli.verify.command import verify
+from premotor.io.tables import read_table, write_table
 
 
 @pytest.fixture

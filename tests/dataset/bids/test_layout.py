@@ -7,10 +7,10 @@ from support import formats
 from support.untidy import Study, assert_same, signal, snapshot
 
 from premotor.config.study import check_study
-from premotor.dataset.checks import gaps
-from premotor.dataset.index import find_recordings
-from premotor.errors import PremotorError
-from premotor.workflow.build import plan_study
+from premotor.core.errors import PremotorError
+from premotor.dataset.bids.index import find_recordings
+from premotor.dataset.survey.checks import gaps
+from premotor.workflow.planning.build import plan_study
 
 
 def test_the_clean_numbers_notice_a_shift_of_one_sample(study, clean):

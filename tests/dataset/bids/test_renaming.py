@@ -5,10 +5,10 @@ from support.bids import CHANNELS
 from support.untidy import assert_same, signal
 
 from premotor.config.study import check_study
-from premotor.dataset.renaming import renamed_places
-from premotor.dataset.signals import open_signal
-from premotor.errors import PremotorError
-from premotor.findings import Findings
+from premotor.core.errors import PremotorError
+from premotor.core.findings import Findings
+from premotor.dataset.bids.renaming import renamed_places
+from premotor.dataset.reading.signals import open_signal
 
 SPARE = [{"Cz": "EXG3"}.get(name, name) for name in CHANNELS]
 

@@ -5,10 +5,10 @@ import pytest
 import scipy.signal
 from support.slow_wave import Person, blob
 
-from premotor.dataset.jumps import find_jumps
-from premotor.dataset.lost import filled_spans, missing_and_still
-from premotor.dataset.marks import read_marks
-from premotor.dataset.stimulation import find_pulses
+from premotor.dataset.bids.marks import read_marks
+from premotor.dataset.continuity.jumps import find_jumps
+from premotor.dataset.continuity.lost import filled_spans, missing_and_still
+from premotor.dataset.continuity.stimulation import find_pulses
 from premotor.spectral.filters import band_pass, resample
 
 

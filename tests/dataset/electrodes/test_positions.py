@@ -6,10 +6,10 @@ from support.bids import CHANNELS
 from support.untidy import assert_same, signal
 
 from premotor.config.study import check_study
-from premotor.dataset.index import find_recordings
-from premotor.dataset.positions import TEMPLATE, find_positions, montage_positions
-from premotor.errors import PremotorError
-from premotor.tables import write_table
+from premotor.core.errors import PremotorError
+from premotor.dataset.bids.index import find_recordings
+from premotor.dataset.electrodes.positions import TEMPLATE, find_positions, montage_positions
+from premotor.io.tables import write_table
 
 TRUE = montage_positions(TEMPLATE, CHANNELS)
 BIOSEMI = [f"{bank}{number}" for bank in "ABCD" for number in range(1, 33)]

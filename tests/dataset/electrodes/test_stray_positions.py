@@ -6,11 +6,11 @@ import pytest
 from support.bids import SFREQ, alternating_events, write_recording
 from support.running import read_tsv, run_study, values
 
-from premotor.dataset.index import find_recordings
-from premotor.dataset.positions import TEMPLATE, find_positions, montage_positions
-from premotor.dataset.sidecars import read_sidecars
-from premotor.findings import Findings
-from premotor.tables import write_table
+from premotor.core.findings import Findings
+from premotor.dataset.bids.index import find_recordings
+from premotor.dataset.bids.sidecars import read_sidecars
+from premotor.dataset.electrodes.positions import TEMPLATE, find_positions, montage_positions
+from premotor.io.tables import write_table
 
 NAMED = "Fp1 Fp2 F7 F3 Fz F4 F8 FC5 FC1 FC2 FC6 T7 C3 Cz C4 T8 CP5 CP1 CP2 CP6 P7 P3 Pz P4 P8 O1 O2".split()
 TRUE = montage_positions(TEMPLATE, NAMED)

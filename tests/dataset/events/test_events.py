@@ -7,8 +7,8 @@ from support.bids import CHANNELS, SFREQ
 from support.untidy import EVENTS, SECONDS, assert_same, signal
 
 from premotor.config.study import check_study
-from premotor.dataset.triggers import trigger_events
-from premotor.errors import PremotorError
+from premotor.core.errors import PremotorError
+from premotor.dataset.events.triggers import trigger_events
 
 
 def in_header(change):

@@ -6,12 +6,12 @@ from support.bids import SFREQ
 from support.running import run_study
 from support.untidy import EVENTS, Study, assert_same
 
+from premotor.cli.proposal.sections import propose_config
+from premotor.cli.proposal.survey import survey_dataset
 from premotor.config.study import check_study
-from premotor.dataset.event_checks import event_problems
-from premotor.errors import PremotorError
-from premotor.proposal.sections import propose_config
-from premotor.proposal.survey import survey_dataset
-from premotor.tables import read_table, write_table
+from premotor.core.errors import PremotorError
+from premotor.dataset.survey.event_checks import event_problems
+from premotor.io.tables import read_table, write_table
 
 BY_SAMPLE = {"onsets_from": "sample"}
 

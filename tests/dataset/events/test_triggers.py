@@ -7,10 +7,10 @@ from support.bids import CHANNELS, SFREQ
 from support.untidy import EVENTS, SECONDS, assert_same, signal
 
 from premotor.config.study import check_study
-from premotor.dataset.overview import with_embedded_events
-from premotor.dataset.triggers import trigger_events
-from premotor.errors import PremotorError
-from premotor.findings import Findings
+from premotor.core.errors import PremotorError
+from premotor.core.findings import Findings
+from premotor.dataset.events.triggers import trigger_events
+from premotor.dataset.survey.overview import with_embedded_events
 
 CUES = [(round(event["onset"] * SFREQ), 3 if event["trial_type"] == "left" else 5) for event in EVENTS]
 CODES = {"left": {"trial_type": 3}, "right": {"trial_type": 5}}

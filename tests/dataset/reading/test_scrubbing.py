@@ -4,8 +4,8 @@ import mne
 import numpy as np
 import pytest
 
-from premotor.dataset.identity import identity_in
-from premotor.dataset.scrubbing import forget
+from premotor.dataset.reading.identity import identity_in
+from premotor.dataset.reading.scrubbing import forget
 
 HEADER = "7 F 02-MAY-1951 Quoekka_Zebedee_Hand"
 

@@ -9,14 +9,14 @@ from support.bids import CHANNELS, SFREQ, noise
 from support.untidy import BAD, SECONDS, Study, assert_same, signal
 
 from premotor.config.study import check_study
-from premotor.dataset.events import read_events
-from premotor.dataset.headers import read_header
-from premotor.dataset.index import find_recordings
-from premotor.dataset.positions import find_positions
-from premotor.dataset.sidecars import read_sidecars
-from premotor.dataset.signals import open_signal
-from premotor.errors import PremotorError
-from premotor.findings import Findings
+from premotor.core.errors import PremotorError
+from premotor.core.findings import Findings
+from premotor.dataset.bids.headers import read_header
+from premotor.dataset.bids.index import find_recordings
+from premotor.dataset.bids.sidecars import read_sidecars
+from premotor.dataset.electrodes.positions import find_positions
+from premotor.dataset.events.tables import read_events
+from premotor.dataset.reading.signals import open_signal
 
 CZ = CHANNELS.index("Cz")
 

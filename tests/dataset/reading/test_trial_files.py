@@ -12,11 +12,11 @@ from support.running import UNCLEANED
 from support.untidy import assert_same, signal
 
 from premotor.config.study import check_study
-from premotor.dataset.embedded import embedded_events
-from premotor.dataset.signals import open_signal
-from premotor.dataset.stored_trials import Mark, Trials
-from premotor.findings import Findings
-from premotor.tables import write_table
+from premotor.core.findings import Findings
+from premotor.dataset.bids.stored_trials import Mark, Trials
+from premotor.dataset.events.embedded import embedded_events
+from premotor.dataset.reading.signals import open_signal
+from premotor.io.tables import write_table
 
 CUES = [(500 + 160 * index, ("left", "right")[index % 2]) for index in range(12)]
 EVENTS = sorted(CUES + [(sample + 40, "press") for sample, _ in CUES])

@@ -5,10 +5,10 @@ from support import formats
 from support.bids import CHANNELS, SFREQ
 from support.untidy import assert_same, signal
 
-from premotor.dataset.index import find_recordings
-from premotor.dataset.sidecars import read_sidecars
-from premotor.dataset.signals import open_signal
-from premotor.findings import Findings
+from premotor.core.findings import Findings
+from premotor.dataset.bids.index import find_recordings
+from premotor.dataset.bids.sidecars import read_sidecars
+from premotor.dataset.reading.signals import open_signal
 
 
 def opened(study):

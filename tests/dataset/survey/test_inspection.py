@@ -13,9 +13,9 @@ from support.bids import CHANNELS, SFREQ, alternating_events
 from support.running import run_study, snakemake
 from support.untidy import EVENTS, SECONDS, Study, assert_same, signal
 
-from premotor.commands.check import check
-from premotor.errors import PremotorError
-from premotor.tables import read_table, write_table
+from premotor.cli.commands.check import check
+from premotor.core.errors import PremotorError
+from premotor.io.tables import read_table, write_table
 
 
 @pytest.fixture

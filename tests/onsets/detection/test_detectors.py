@@ -3,11 +3,11 @@ import pytest
 from support import muscle
 from support.planted_onsets import find, schedule, score, score_video
 
-from premotor.onsets import sosnowska
-from premotor.onsets.activity import teager_kaiser
-from premotor.onsets.agreement import class_agreement
-from premotor.onsets.settings import OnsetSettings
-from premotor.onsets.trace import Trace
+from premotor.onsets.definitions.settings import OnsetSettings
+from premotor.onsets.definitions.trace import Trace
+from premotor.onsets.detection import sosnowska
+from premotor.onsets.detection.activity import teager_kaiser
+from premotor.onsets.detection.agreement import class_agreement
 
 
 @pytest.fixture

@@ -24,8 +24,8 @@ from support.moving import (
 from support.running import UNCLEANED, finished_jobs, read_tsv, run_study, values
 
 from premotor.config.study import check_study
-from premotor.errors import PremotorError
-from premotor.tables import write_table
+from premotor.core.errors import PremotorError
+from premotor.io.tables import write_table
 
 BURST = {"task": "step", "channel": "TA", "signal": "emg"}
 VIDEO = {"file": "sourcedata/{recording}.avi", "region": [0, 0, 64, 48], "features": 20}

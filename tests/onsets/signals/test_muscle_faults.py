@@ -7,12 +7,12 @@ from support import muscle, sensors
 from support.moving import CUES, SECONDS, write_session
 from support.running import UNCLEANED, read_tsv, run_study
 
-from premotor.findings import read_findings
-from premotor.onsets.activity import force_sign
-from premotor.onsets.doubts import clipping_doubts, emg_doubts, force_doubts
-from premotor.onsets.dropouts import find_dropouts
-from premotor.onsets.settings import OnsetSettings
-from premotor.onsets.trace import Trace
+from premotor.core.findings import read_findings
+from premotor.onsets.definitions.settings import OnsetSettings
+from premotor.onsets.definitions.trace import Trace
+from premotor.onsets.detection.activity import force_sign
+from premotor.onsets.detection.doubts import clipping_doubts, emg_doubts, force_doubts
+from premotor.onsets.signals.dropouts import find_dropouts
 
 MOVES = [(cue + 0.3, cue + 2.3) for cue in CUES]
 TIMES = np.arange(SECONDS * 1000) / 1000

@@ -9,12 +9,12 @@ from support.bids import noise, write_recording
 from support.running import UNCLEANED, read_tsv, run_study
 
 from premotor.config.study import check_study
-from premotor.dataset.index import find_recordings
-from premotor.errors import PremotorError
-from premotor.onsets.shared_events import Piece, fit_clock
-from premotor.onsets.streams import streams_of
-from premotor.tables import write_table
-from premotor.workflow.build import plan_study
+from premotor.core.errors import PremotorError
+from premotor.dataset.bids.index import find_recordings
+from premotor.io.tables import write_table
+from premotor.onsets.signals.shared_events import Piece, fit_clock
+from premotor.onsets.signals.streams import streams_of
+from premotor.workflow.planning.build import plan_study
 
 NAME, SECONDS, LEAD = "sub-01_task-step", 40, 3.25
 CUES = np.array([4, 8.7, 13.1, 18.4, 23, 28.2, 33.9])

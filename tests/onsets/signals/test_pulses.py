@@ -6,7 +6,7 @@ from support import muscle
 from support.bids import noise, write_recording
 from support.running import UNCLEANED, read_tsv, run_study
 
-from premotor.errors import PremotorError
+from premotor.core.errors import PremotorError
 
 SFREQ, SECONDS, RATE = 1000, 50, 40
 CUES = 4.0 + 5 * np.arange(9)

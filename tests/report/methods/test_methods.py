@@ -12,15 +12,15 @@ from support.bids import SFREQ, alternating_events, noise, write_noise_study, wr
 from support.reported import MARKUP
 from support.running import REPOSITORY, UNCLEANED, run_study
 
-from premotor.analyses.registry import KINDS, settings_class
+from premotor.analyses._shared.registry import KINDS, settings_class
 from premotor.config.study import load_study
 from premotor.head.settings import HeadSettings
 from premotor.prose.facts import Facts
 from premotor.prose.filters import zero_phase_filter
 from premotor.prose.head import describe_head
-from premotor.workflow import fingerprint
-from premotor.workflow.build import plan_study
-from premotor.workflow.steps import GROUP
+from premotor.workflow.cache import fingerprint
+from premotor.workflow.planning.build import plan_study
+from premotor.workflow.planning.steps import GROUP
 
 
 @pytest.fixture(scope="module")

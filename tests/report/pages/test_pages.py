@@ -14,14 +14,14 @@ from support.reported import BROKEN, EXCLUDED, MARKUP, NOISY, SPOILT, config_of,
 from support.running import read_tsv, run_study
 
 from premotor.cleaning.model import CleaningModel
-from premotor.report.attention import Note, rank
-from premotor.report.components import time_courses
-from premotor.report.concern import Quality, missed_eyes
-from premotor.report.front_page import write_report
-from premotor.report.left_out import as_ranges
-from premotor.report.session_page import trace_spacing
-from premotor.stats.sentences import number
-from premotor.text import read_json, write_json
+from premotor.core.text import read_json, write_json
+from premotor.report.pages.components import time_courses
+from premotor.report.pages.front_page import write_report
+from premotor.report.pages.session_page import trace_spacing
+from premotor.report.summary.attention import Note, rank
+from premotor.report.summary.concern import Quality, missed_eyes
+from premotor.report.summary.left_out import as_ranges
+from premotor.stats.output.sentences import number
 
 
 def test_the_first_screen_gives_the_tests_own_numbers_and_what_needs_attention(results):

@@ -5,8 +5,8 @@ import pytest
 from support.running import run_study
 from support.untidy import signal
 
-from premotor.errors import PremotorError
-from premotor.tables import read_table
+from premotor.core.errors import PremotorError
+from premotor.io.tables import read_table
 
 ROWS = [["participant_id", "group", "score"]]
 ROWS += [[f"sub-{n:02}", "ab"[n % 2], score] for n, score in enumerate([1.5, 4.25, 2.5, 7.5, 0.75, 5.0], 1)]

@@ -9,13 +9,13 @@ from scipy import stats
 from statsmodels.stats.multitest import multipletests
 from support.stats import outcome, outcomes, prepare, results, study_rows, table
 
-from premotor.errors import PremotorError
-from premotor.stats.family import run_family
-from premotor.stats.joining import Inputs
-from premotor.stats.results import adjusted
-from premotor.stats.samples import samples_of
-from premotor.stats.sentences import sentence
-from premotor.stats.settings import StatisticalTest
+from premotor.core.errors import PremotorError
+from premotor.stats.data.joining import Inputs
+from premotor.stats.data.results import adjusted
+from premotor.stats.data.samples import samples_of
+from premotor.stats.data.settings import StatisticalTest
+from premotor.stats.output.family import run_family
+from premotor.stats.output.sentences import sentence
 
 SESSIONS = ["pre", "post"]
 PAIRED = {"test": "ttest", "within": "session"}

@@ -7,10 +7,11 @@ import pytest
 from scipy import stats
 from support.stats import outcome, outcomes, prepare, results, study_rows
 
-from premotor.errors import PremotorError
-from premotor.stats import effects, lmm
-from premotor.stats.family import run_family
-from premotor.stats.sentences import sentence
+from premotor.core.errors import PremotorError
+from premotor.stats.data import effects
+from premotor.stats.models import lmm
+from premotor.stats.output.family import run_family
+from premotor.stats.output.sentences import sentence
 
 MODEL = {"test": "mixed", "formula": "value ~ session + (1 | participant_id)"}
 

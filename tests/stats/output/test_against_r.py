@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 from support.stats import outcome
 
-from premotor.tables import read_table
+from premotor.io.tables import read_table
 
 REFERENCE = Path(__file__).parent / "reference"
 VALUES = read_table(REFERENCE / "values.tsv").rows

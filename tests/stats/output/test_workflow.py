@@ -11,10 +11,10 @@ from support.demo import demo_results
 from support.running import UNCLEANED, finished_jobs, read_tsv, run_study, snakemake, values
 from support.stats import study_rows
 
-from premotor.arrays import read_arrays
 from premotor.config.study import check_study
-from premotor.errors import PremotorError
-from premotor.tables import write_table
+from premotor.core.errors import PremotorError
+from premotor.io.arrays import read_arrays
+from premotor.io.tables import write_table
 
 LATE = {"analysis": "cnv", "where": {"measure": "mean_amplitude", "site": "Cz"}}
 AT_CZ = {"where": {"measure": "erd_percent", "site": "Cz"}}

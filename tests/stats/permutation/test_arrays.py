@@ -9,10 +9,10 @@ from scipy import ndimage, stats
 from support.bids import CHANNELS
 from support.stats import array_outcome, prepare_arrays
 
-from premotor.arrays import NamedArray, SessionArray
-from premotor.errors import PremotorError
-from premotor.stats import permutation
-from premotor.stats.neighbours import neighbours_of
+from premotor.core.errors import PremotorError
+from premotor.io.arrays import NamedArray, SessionArray
+from premotor.stats.permutation import resampling
+from premotor.stats.permutation.neighbours import neighbours_of
 
 TIMES = (np.arange(20) / 20).tolist()
 INFO = mne.create_info(CHANNELS, 20.0, "eeg").set_montage("colin27_1005")
@@ -101,7 +101,7 @@ def test_finds_a_planted_interaction_where_it_is(kind):
 
 def test_the_bootstrap_agrees_with_the_t_test_on_normal_data():
     data = RNG(0).normal(0.2, 1, (60, 30))
-    t, p = permutation.bootstrap_t([data], 4000, RNG(1))
+    t, p = resampling.bootstrap_t([data], 4000, RNG(1))
     assert t == pytest.approx(stats.ttest_1samp(data, 0).statistic)
     assert p == pytest.approx(stats.ttest_1samp(data, 0).pvalue, abs=0.04)
 

@@ -5,9 +5,9 @@ import scipy.stats
 from support.bids import CHANNELS, SFREQ, alternating_events, noise, write_recording
 from support.running import UNCLEANED, read_tsv, run_study
 
-from premotor.analyses.nodes.pairs import as_matrix, pair_labels
-from premotor.stats import permutation
-from premotor.stats.nbs import node_positions, pair_ends, pair_neighbours
+from premotor.analyses._shared.node_pairs import as_matrix, pair_labels
+from premotor.stats.permutation import resampling
+from premotor.stats.permutation.nbs import node_positions, pair_ends, pair_neighbours
 
 NODES = ["L-M1", "R-M1", *(f"E{number}" for number in range(10))]
 LABELS = pair_labels(NODES)
@@ -15,8 +15,8 @@ GROUPS = np.repeat([0, 1], 10)
 
 
 def nbs(values, seed, count=200, threshold=2.1, mass=False):
-    shuffles = permutation.group_shuffles(values, GROUPS, count, np.random.default_rng(seed))
-    return permutation.cluster_test(shuffles, pair_neighbours(LABELS, None), threshold, mass)
+    shuffles = resampling.group_shuffles(values, GROUPS, count, np.random.default_rng(seed))
+    return resampling.cluster_test(shuffles, pair_neighbours(LABELS, None), threshold, mass)
 
 
 @pytest.mark.parametrize("seed", range(5))

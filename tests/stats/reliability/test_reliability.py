@@ -4,9 +4,9 @@ import scipy.stats
 from support.bids import CHANNELS, SFREQ, alternating_events, noise, write_recording
 from support.running import UNCLEANED, read_tsv, run_study
 
-from premotor.analyses.halves import half_sizes, moments, split_weights
+from premotor.analyses._shared.halves import half_sizes, moments, split_weights
 from premotor.plotting.gallery import read_gallery
-from premotor.reliability.measures import SplitHalves
+from premotor.stats.reliability.measures import SplitHalves
 
 PARTICIPANTS, TRIALS = 12, 32
 EVENTS = alternating_events(TRIALS, first=3, spacing=3, labels=["go"])

@@ -7,13 +7,13 @@ from importlib import import_module
 import mne
 import numpy as np
 
-from premotor.arrays import seeded
+from premotor.cli.presets.fitting import fit_preset
+from premotor.cli.proposal.survey import survey_dataset
 from premotor.config.yaml_file import parse_yaml
 from premotor.head.geometry import CENTRE, from_mni
-from premotor.presets.fitting import fit_preset
-from premotor.proposal.survey import survey_dataset
+from premotor.io.arrays import seeded
+from premotor.io.tables import write_table
 from premotor.simulate.waves import bumps, pink_noise, pulses, rhythm
-from premotor.tables import write_table
 from support.bids import write_recording
 from support.running import read_tsv
 

@@ -1,6 +1,6 @@
 import pytest
 
-from premotor.workflow import fingerprint
+from premotor.workflow.cache import fingerprint
 
 CODE = """
 def scale(values, by=None, *, axis=0):

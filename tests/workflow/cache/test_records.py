@@ -9,10 +9,10 @@ from support.running import UNCLEANED, run_study
 from support.small_study import CONFIG
 
 from premotor.config.study import check_study
-from premotor.workflow.build import plan_study
-from premotor.workflow.leftovers import leftovers
-from premotor.workflow.records import Places, is_stale
-from premotor.workflow.run import run_staged
+from premotor.workflow.cache.records import Places, is_stale
+from premotor.workflow.planning.build import plan_study
+from premotor.workflow.planning.leftovers import leftovers
+from premotor.workflow.running.run import run_staged
 
 
 def only_read(job):

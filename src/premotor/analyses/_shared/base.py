@@ -5,13 +5,13 @@ from dataclasses import dataclass, field
 from itertools import product
 from typing import Any, ClassVar, Literal
 
-from premotor.channels import find_channel, is_electrode_name
 from premotor.cleaning.settings import CleaningSettings
-from premotor.dataset.overview import Dataset, Described
+from premotor.core.channels import find_channel, is_electrode_name
+from premotor.core.errors import listing, unknown
+from premotor.core.settings import Problem, Settings
+from premotor.dataset.survey.overview import Dataset, Described
 from premotor.epochs.settings import EpochSettings, Site
-from premotor.errors import listing, unknown
 from premotor.head.settings import HeadSettings
-from premotor.settings import Problem, Settings
 
 Place = dict[str, str]
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from premotor.analyses.pycrostates_import import import_pycrostates
-from premotor.arrays import Array
-from premotor.errors import PremotorError
+from premotor.analyses._shared.pycrostates_import import import_pycrostates
+from premotor.core.errors import PremotorError
+from premotor.io.arrays import Array
 
 # pycrostates never converges on maps that it fits exactly, so they get noise of this relative size.
 _DITHER = 1e-6

@@ -2,9 +2,9 @@
 
 from collections import Counter
 
-from premotor.findings import KEY_COLUMNS, MEASURE_COLUMNS, read_findings
-from premotor.job import Job
-from premotor.tables import write_described
+from premotor.core.findings import KEY_COLUMNS, MEASURE_COLUMNS, read_findings
+from premotor.core.job import Job
+from premotor.io.tables import write_described
 
 
 def collect_tables(job: Job) -> None:

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from premotor.arrays import Array, seeded
-from premotor.findings import Findings
-from premotor.job import Job
+from premotor.core.findings import Findings
+from premotor.core.job import Job
+from premotor.io.arrays import Array, seeded
 
 TABLE = "halves"
 

@@ -2,14 +2,14 @@
 
 from collections.abc import Iterator
 
-from premotor.analyses.base import Context
-from premotor.channels import find_channel, is_numbered_cap, ten_five_name
-from premotor.dataset.overview import Described
-from premotor.errors import PremotorError, listing
+from premotor.analyses._shared.base import Context
+from premotor.core.channels import find_channel, is_numbered_cap, ten_five_name
+from premotor.core.errors import PremotorError, listing
+from premotor.core.labels import to_number
+from premotor.core.settings import Problem
+from premotor.dataset.survey.overview import Described
 from premotor.head.settings import HeadSettings, unplaced_message
-from premotor.labels import to_number
-from premotor.settings import Problem
-from premotor.tables import read_table
+from premotor.io.tables import read_table
 
 _EARS = ("A1", "A2", "M1", "M2")
 
@@ -68,7 +68,7 @@ def _unplaced(cap: list[str], run: Described, context: Context) -> list[str]:
 
 def _placed(cap: list[str], run: Described, context: Context) -> list[str]:
     if context.cleaning.montage:
-        from premotor.dataset.positions import montage_positions
+        from premotor.dataset.electrodes.positions import montage_positions
 
         return list(montage_positions(context.cleaning.montage, cap))
     placed = [] if is_numbered_cap(cap) else [name for name in cap if ten_five_name(name) or find_channel(name, _EARS)]

@@ -12,12 +12,11 @@ from typing import Any
 
 import numpy as np
 
-from premotor.analyses.odd_trials import MOST_ODD
-from premotor.arrays import Array
-from premotor.errors import listing
-from premotor.findings import Findings
-from premotor.labels import NOT_APPLICABLE
-from premotor.tables import Row
+from premotor.analyses._shared.odd_trials import MOST_ODD
+from premotor.core.errors import listing
+from premotor.core.findings import Findings
+from premotor.core.labels import NOT_APPLICABLE, Row
+from premotor.io.arrays import Array
 
 STANDARD_ERRORS = 2
 # Noise alone moves some point of an array by four standard errors, and a trial is weighed at its very worst point.

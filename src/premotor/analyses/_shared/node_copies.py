@@ -5,8 +5,8 @@ from functools import reduce
 
 import numpy as np
 
-from premotor.arrays import Array
-from premotor.errors import listing
+from premotor.core.errors import listing
+from premotor.io.arrays import Array
 
 COPY_REASON = "a copy of another node up to sign and scale"
 BRIDGED_NOTE = "Gel bridges the electrodes of these pairs of nodes"

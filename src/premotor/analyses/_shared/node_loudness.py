@@ -5,8 +5,8 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 import scipy.fft
 
-from premotor.analyses.odd_trials import loud
-from premotor.arrays import Array, in_window
+from premotor.analyses._shared.odd_trials import loud
+from premotor.io.arrays import Array, in_window
 
 # Cycles of the band's lowest frequency on each side of a window that filters and wavelets still weigh much.
 _MARGIN_CYCLES = 2

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from premotor.analyses.nodes.copies import COPY_REASON
-from premotor.analyses.nodes.settings import NodeAnalysis
+from premotor.analyses._shared.node_copies import COPY_REASON
+from premotor.analyses._shared.node_settings import NodeAnalysis
 from premotor.prose.facts import Facts
 from premotor.prose.head import describe_head
 from premotor.prose.references import SPLINES

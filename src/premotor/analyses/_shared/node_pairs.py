@@ -5,7 +5,7 @@ from itertools import combinations
 
 import numpy as np
 
-from premotor.arrays import Array
+from premotor.io.arrays import Array
 
 
 def pair_names(nodes: Sequence[str]) -> list[str]:

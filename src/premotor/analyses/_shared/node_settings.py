@@ -6,14 +6,14 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field
 
-from premotor.analyses.base import Analysis, Context
-from premotor.analyses.head_checks import head_problems
-from premotor.arrays import in_time_order
-from premotor.channels import channel_key
-from premotor.errors import listing, unknown
+from premotor.analyses._shared.base import Analysis, Context
+from premotor.analyses._shared.head_checks import head_problems
+from premotor.core.channels import channel_key
+from premotor.core.errors import listing, unknown
+from premotor.core.settings import OneOrMore, Problem, Settings, Window
 from premotor.head.atlas import region_numbers
 from premotor.head.settings import HeadSettings
-from premotor.settings import OneOrMore, Problem, Settings, Window
+from premotor.io.arrays import in_time_order
 
 WHOLE_EPOCH = "epoch"
 

@@ -8,17 +8,17 @@ from itertools import combinations, compress
 import mne
 import numpy as np
 
-from premotor.analyses.nodes.copies import BRIDGED_NOTE, originals
-from premotor.analyses.nodes.settings import NodeAnalysis, SurfaceLaplacian
-from premotor.arrays import Array, in_window
-from premotor.channels import channel_key, find_channel
-from premotor.dataset.head_shape import fit_sphere
+from premotor.analyses._shared.node_copies import BRIDGED_NOTE, originals
+from premotor.analyses._shared.node_settings import NodeAnalysis, SurfaceLaplacian
+from premotor.core.channels import channel_key, find_channel
+from premotor.core.errors import PremotorError, listing
+from premotor.core.findings import Findings
+from premotor.core.job import Job
+from premotor.dataset.electrodes.head_shape import fit_sphere
 from premotor.epochs.trials import ConditionTrials, Trials
-from premotor.errors import PremotorError, listing
-from premotor.findings import Findings
 from premotor.head.atlas import lobe, region_numbers
 from premotor.head.inverse import TooFewChannels, session_inverse
-from premotor.job import Job
+from premotor.io.arrays import Array, in_window
 
 # A node is flat if its variance is below this share of the largest node's: only rounding error is left.
 _FLAT = 1e-12

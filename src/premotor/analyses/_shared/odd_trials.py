@@ -6,7 +6,7 @@ A score is 0 for an ordinary trial. For an odd one it is 1 or more: how many tim
 import numpy as np
 from scipy.special import ndtri, stdtrit
 
-from premotor.arrays import Array
+from premotor.io.arrays import Array
 
 MOST_ODD = 3
 """More odd trials than this are the recording's nature, and no single one's doing."""

@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 from typing import Any
 
-from premotor.findings import MEASURE_COLUMNS, Findings
-from premotor.tables import Row
+from premotor.core.findings import MEASURE_COLUMNS, Findings
+from premotor.core.labels import Row
 
 TABLE = "trials"
 TRIAL_TABLES = {TABLE: "One value per trial, with the trial's columns of events.tsv."}

@@ -2,7 +2,7 @@
 
 import pkgutil
 
-from premotor.analyses.base import Analysis
+from premotor.analyses._shared.base import Analysis
 
 KINDS = {
     "potential": "premotor.analyses.potential.settings:Potential",

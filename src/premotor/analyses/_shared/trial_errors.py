@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from premotor.arrays import Array
+from premotor.io.arrays import Array
 
 
 def standard_error(values: Array) -> Array:

@@ -7,8 +7,8 @@ import numpy as np
 import scipy.signal
 
 from premotor.analyses.bci_replay.settings import BciReplay
-from premotor.arrays import TIME_TOLERANCE, Array
-from premotor.dataset.spans import true_spans
+from premotor.dataset.continuity.spans import true_spans
+from premotor.io.arrays import TIME_TOLERANCE, Array
 from premotor.spectral.burg import burg_spectrum
 from premotor.spectral.model_order import model_order
 

@@ -4,12 +4,13 @@ import math
 
 from matplotlib.figure import Figure
 
-from premotor.job import Job, session_label
+from premotor.core.job import Job, session_label
+from premotor.core.labels import Row
+from premotor.io.tables import read_table
 from premotor.plotting.dots import measure_dots
 from premotor.plotting.gallery import Gallery
 from premotor.plotting.numbers import n_in
 from premotor.plotting.style import GREY, MUTED, panels
-from premotor.tables import Row, read_table
 
 MOST_SESSIONS = 12
 COLUMNS = 3

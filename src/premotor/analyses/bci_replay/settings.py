@@ -6,17 +6,17 @@ from typing import Any, Literal, Self
 
 from pydantic import model_validator
 
-from premotor.analyses.base import Analysis, Context, Stage
-from premotor.analyses.per_trial import TRIAL_COLUMNS, TRIAL_TABLES
-from premotor.dataset.overview import Described
-from premotor.dataset.participant_cells import participant_cells
+from premotor.analyses._shared.base import Analysis, Context, Stage
+from premotor.analyses._shared.per_trial import TRIAL_COLUMNS, TRIAL_TABLES
+from premotor.core.errors import PremotorError
+from premotor.core.labels import NOT_APPLICABLE, natural_key, to_number
+from premotor.core.settings import Band, Count, Positive, Problem, Settings, Window
+from premotor.dataset.survey.overview import Described
+from premotor.dataset.survey.participant_cells import participant_cells
 from premotor.epochs.checks import condition_problems
 from premotor.epochs.matching import could_select
 from premotor.epochs.movements import event_columns, event_labels
 from premotor.epochs.settings import Condition
-from premotor.errors import PremotorError
-from premotor.labels import NOT_APPLICABLE, natural_key, to_number
-from premotor.settings import Band, Count, Positive, Problem, Settings, Window
 from premotor.spectral.model_order import order_problems
 
 

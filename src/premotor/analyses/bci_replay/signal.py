@@ -6,19 +6,19 @@ import numpy as np
 
 from premotor.analyses.bci_replay.detector import filter_forwards
 from premotor.analyses.bci_replay.settings import BciReplay
-from premotor.arrays import Array
-from premotor.channels import find_channel, match_channels
 from premotor.cleaning.cleaned import MICROVOLTS
 from premotor.cleaning.detection import spoiling_as_recorded
 from premotor.cleaning.settings import ReadingSettings
-from premotor.dataset.amplitude import scale_of
-from premotor.dataset.derivations import is_bipolar
-from premotor.dataset.stimulation import bridge, pulse_spans
+from premotor.core.channels import find_channel, match_channels
+from premotor.core.errors import PremotorError
+from premotor.dataset.continuity.stimulation import bridge, pulse_spans
+from premotor.dataset.electrodes.derivations import is_bipolar
+from premotor.dataset.reading.amplitude import scale_of
 from premotor.epochs.settings import Site
-from premotor.errors import PremotorError
-from premotor.onsets.pulses import declared_pulses
-from premotor.onsets.reading import NoSignal, Opened
-from premotor.onsets.trace import Trace
+from premotor.io.arrays import Array
+from premotor.onsets.definitions.trace import Trace
+from premotor.onsets.signals.pulses import declared_pulses
+from premotor.onsets.signals.reading import NoSignal, Opened
 
 
 def site_signal(run: Opened, settings: BciReplay, sites: dict[str, Any], reading: ReadingSettings) -> Trace:

@@ -4,25 +4,24 @@ from functools import partial
 
 import numpy as np
 
+from premotor.analyses._shared.influence import Influence
+from premotor.analyses._shared.odd_trials import loud
+from premotor.analyses._shared.per_trial import add_trial_values
 from premotor.analyses.bci_replay.detector import mean_amplitude, thresholds
 from premotor.analyses.bci_replay.settings import BciReplay, Calibration
 from premotor.analyses.bci_replay.signal import site_signal
-from premotor.analyses.influence import Influence
-from premotor.analyses.odd_trials import loud
-from premotor.analyses.per_trial import add_trial_values
-from premotor.arrays import TIME_TOLERANCE, Array
 from premotor.cleaning.settings import ReadingSettings
-from premotor.dataset.recording import Recording
-from premotor.dataset.signals import blaming
+from premotor.core.findings import Findings
+from premotor.core.job import Job
+from premotor.core.labels import Row, to_number
+from premotor.dataset.bids.recording import Recording
+from premotor.dataset.reading.signals import blaming
 from premotor.epochs.listed import grouped_by_condition, listed_trials
 from premotor.epochs.matching import matching_events
-from premotor.findings import Findings
-from premotor.job import Job
-from premotor.labels import to_number
-from premotor.onsets.reading import NoSignal, Opened
-from premotor.onsets.sources import Source
+from premotor.io.arrays import TIME_TOLERANCE, Array
+from premotor.onsets.signals.reading import NoSignal, Opened
+from premotor.onsets.signals.sources import Source
 from premotor.spectral.r_squared import signed_r2
-from premotor.tables import Row
 
 FEWEST_TO_CALIBRATE = 5
 # A replay reads the trials that `reject` drops too.

@@ -3,10 +3,10 @@
 from collections import Counter
 
 from premotor.analyses.connectivity.settings import BIASED
-from premotor.arrays import read_arrays
-from premotor.errors import listing
-from premotor.findings import Findings
-from premotor.job import Job
+from premotor.core.errors import listing
+from premotor.core.findings import Findings
+from premotor.core.job import Job
+from premotor.io.arrays import read_arrays
 
 
 def compare_counts(job: Job) -> None:

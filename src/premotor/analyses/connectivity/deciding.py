@@ -6,11 +6,11 @@ from itertools import combinations
 
 import numpy as np
 
-from premotor.analyses.influence import Influence
-from premotor.analyses.nodes.signals import Node
-from premotor.analyses.odd_trials import MOST_ODD
-from premotor.arrays import Array
-from premotor.tables import Row
+from premotor.analyses._shared.influence import Influence
+from premotor.analyses._shared.node_signals import Node
+from premotor.analyses._shared.odd_trials import MOST_ODD
+from premotor.core.labels import Row
+from premotor.io.arrays import Array
 
 # These take only each trial's phase, so no trial can count for more than its share.
 PHASE_ONLY = frozenset({"plv", "ppc"})

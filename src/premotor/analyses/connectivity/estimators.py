@@ -7,7 +7,7 @@ import numpy as np
 import scipy.fft
 
 from premotor.analyses.connectivity.measures import Coupling
-from premotor.arrays import Array, in_window
+from premotor.io.arrays import Array, in_window
 from premotor.spectral.wavelets import Wavelets
 
 _CONCENTRATED = 0.9  # A taper with less of its energy inside the bandwidth leaks, and is not used.

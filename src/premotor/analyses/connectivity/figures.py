@@ -6,11 +6,11 @@ from pathlib import Path
 
 import numpy as np
 
+from premotor.analyses._shared.node_pairs import as_matrix, pair_labels
 from premotor.analyses.connectivity.settings import SIGNED, Connectivity
-from premotor.analyses.nodes.pairs import as_matrix, pair_labels
-from premotor.arrays import NamedArray, SessionArray, read_arrays
-from premotor.averaging import GrandAverage, by_session, grand_average
-from premotor.job import Job
+from premotor.core.job import Job
+from premotor.io.arrays import NamedArray, SessionArray, read_arrays
+from premotor.io.averaging import GrandAverage, by_session, grand_average
 from premotor.plotting.courses import MOST_SITES, time_courses
 from premotor.plotting.gallery import Gallery
 from premotor.plotting.networks import STRONGEST, connections, matrices, on_the_head, row_label

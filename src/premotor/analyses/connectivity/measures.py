@@ -5,7 +5,7 @@ from functools import cache, cached_property
 
 import numpy as np
 
-from premotor.arrays import Array
+from premotor.io.arrays import Array
 
 # A lag below this many radians is rounding error: the two signals are copies.
 _NO_LAG = 1e-6

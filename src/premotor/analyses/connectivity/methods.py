@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
+from premotor.analyses._shared.node_methods import describe_nodes
 from premotor.analyses.connectivity.settings import BIASED, Connectivity
-from premotor.analyses.nodes.methods import describe_nodes
 from premotor.prose.facts import Facts, Reference
 from premotor.prose.words import joined, number, spans, spread
 

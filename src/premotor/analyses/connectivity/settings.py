@@ -5,10 +5,10 @@ from typing import Annotated, Literal
 
 from pydantic import BeforeValidator, Field, StrictBool
 
-from premotor.analyses.base import PADDED_COLUMN, RESULTS, Context, Place, Stage, crossed
-from premotor.analyses.nodes.settings import WHOLE_EPOCH, NodeAnalysis, as_switch
-from premotor.errors import listing
-from premotor.settings import OneOrMore, Positive, Problem
+from premotor.analyses._shared.base import PADDED_COLUMN, RESULTS, Context, Place, Stage, crossed
+from premotor.analyses._shared.node_settings import WHOLE_EPOCH, NodeAnalysis, as_switch
+from premotor.core.errors import listing
+from premotor.core.settings import OneOrMore, Positive, Problem
 
 Method = Literal[
     "plv", "ppc", "coherence", "imaginary_coherence", "absolute_imaginary_coherence", "wpli", "debiased_wpli"

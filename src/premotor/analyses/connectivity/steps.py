@@ -7,18 +7,18 @@ from typing import Any
 
 import numpy as np
 
+from premotor.analyses._shared.influence import Influence
+from premotor.analyses._shared.node_copies import COPY_REASON, copies_note
+from premotor.analyses._shared.node_loudness import loud_in_band
+from premotor.analyses._shared.node_pairs import pair_labels, pair_names
+from premotor.analyses._shared.node_signals import Node, node_signals, session_nodes
 from premotor.analyses.connectivity import estimators
 from premotor.analyses.connectivity.deciding import PHASE_ONLY, weigh_pairs
 from premotor.analyses.connectivity.settings import BIASED, SIGNED, Connectivity
-from premotor.analyses.influence import Influence
-from premotor.analyses.nodes.copies import COPY_REASON, copies_note
-from premotor.analyses.nodes.loudness import loud_in_band
-from premotor.analyses.nodes.pairs import pair_labels, pair_names
-from premotor.analyses.nodes.signals import Node, node_signals, session_nodes
-from premotor.arrays import Array, NamedArray, in_window, seeded, write_arrays
+from premotor.core.findings import Findings
+from premotor.core.job import Job
 from premotor.epochs.trials import ConditionTrials, Trials
-from premotor.findings import Findings
-from premotor.job import Job
+from premotor.io.arrays import Array, NamedArray, in_window, seeded, write_arrays
 from premotor.spectral.wavelets import Wavelets, samples_every
 
 

@@ -4,19 +4,18 @@ from collections import Counter
 from collections.abc import Iterator
 from importlib.util import find_spec
 
-from premotor.analyses.base import Context
+from premotor.analyses._shared.base import Context
 from premotor.analyses.decoding.electrodes import FEWEST_ON_A_GRID, mirror_order
 from premotor.analyses.decoding.options import GRID_NETWORKS, POWER_MODELS
 from premotor.analyses.decoding.settings import Decoding
 from premotor.analyses.decoding.stage import is_stage
-from premotor.dataset.matching import cell_of
-from premotor.dataset.overview import Described
-from premotor.dataset.recording import Recording
+from premotor.core.errors import PremotorError, listing, unknown
+from premotor.core.labels import NOT_APPLICABLE, Row, same_label
+from premotor.core.settings import Problem
+from premotor.dataset.bids.matching import cell_of
+from premotor.dataset.bids.recording import Recording
+from premotor.dataset.survey.overview import Described
 from premotor.epochs.matching import matching_events
-from premotor.errors import PremotorError, listing, unknown
-from premotor.labels import NOT_APPLICABLE, same_label
-from premotor.settings import Problem
-from premotor.tables import Row
 
 SHORTEST_FOR_A_NETWORK = 32  # Samples: EEGNet pools by 4, and then by 8.
 

@@ -22,8 +22,8 @@ from sklearn.tree import DecisionTreeClassifier
 from premotor.analyses.decoding.evaluation import Predictor, Training
 from premotor.analyses.decoding.options import ENSEMBLES, VOTERS
 from premotor.analyses.decoding.splits import TooFew, inner_folds
-from premotor.arrays import Array
-from premotor.errors import PremotorError
+from premotor.core.errors import PremotorError
+from premotor.io.arrays import Array
 
 Grid = Mapping[str, Sequence[Any]]
 

@@ -6,7 +6,7 @@ import numpy as np
 import scipy.stats
 
 from premotor.analyses.decoding.splits import Design, numbered
-from premotor.arrays import Array
+from premotor.io.arrays import Array
 
 # Classes in random order get a note this rarely.
 _BY_CHANCE = 0.001

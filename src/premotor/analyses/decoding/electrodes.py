@@ -5,9 +5,9 @@ import re
 
 import numpy as np
 
-from premotor.arrays import Array
-from premotor.channels import is_numbered_cap, ten_five_name
-from premotor.errors import PremotorError, listing
+from premotor.core.channels import is_numbered_cap, ten_five_name
+from premotor.core.errors import PremotorError, listing
+from premotor.io.arrays import Array
 
 FEWEST_ON_A_GRID = 4
 EMPTY = -1

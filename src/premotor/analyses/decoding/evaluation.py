@@ -16,7 +16,7 @@ from premotor.analyses.decoding.splits import (
     shuffled,
     training_groups,
 )
-from premotor.arrays import Array, seeded
+from premotor.io.arrays import Array, seeded
 
 
 class Training(NamedTuple):

@@ -7,7 +7,7 @@ import scipy.signal
 from sklearn.covariance import ledoit_wolf
 
 from premotor.analyses.decoding.options import Crops
-from premotor.arrays import Array
+from premotor.io.arrays import Array
 from premotor.spectral.welch import band_weights, welch_spectrum
 
 WELCH_SECONDS, WELCH_OVERLAP = 1.0, 0.5

@@ -7,15 +7,15 @@ from matplotlib.figure import Figure
 
 from premotor.analyses.decoding.options import ALL
 from premotor.analyses.decoding.settings import Decoding
-from premotor.arrays import Array, read_arrays
-from premotor.averaging import GrandAverage, grand_average
-from premotor.job import Job
-from premotor.labels import NOT_APPLICABLE, natural_key, to_number
+from premotor.core.job import Job
+from premotor.core.labels import NOT_APPLICABLE, Row, natural_key, to_number
+from premotor.io.arrays import Array, read_arrays
+from premotor.io.averaging import GrandAverage, grand_average
+from premotor.io.tables import read_table
 from premotor.plotting.gallery import Gallery
 from premotor.plotting.numbers import n_in
 from premotor.plotting.scalp import scalp_maps
 from premotor.plotting.style import GREY, MUTED, SEQUENTIAL, panels
-from premotor.tables import Row, read_table
 
 _MOST_COLUMNS = 4
 _WHOLE = (ALL, NOT_APPLICABLE)

@@ -18,10 +18,10 @@ from premotor.analyses.decoding.settings import Decoding
 from premotor.analyses.decoding.splits import TooFew, training_groups
 from premotor.analyses.decoding.tabulating import Scorer, exclude_all
 from premotor.analyses.decoding.training import Recipe, fit_network, train
-from premotor.arrays import Array
-from premotor.findings import Findings
-from premotor.job import Job
-from premotor.labels import natural_key
+from premotor.core.findings import Findings
+from premotor.core.job import Job
+from premotor.core.labels import natural_key
+from premotor.io.arrays import Array
 
 
 def pretrain(job: Job) -> None:

@@ -4,7 +4,7 @@ from typing import Annotated, Literal, get_args
 
 from pydantic import Field
 
-from premotor.settings import Count, Positive, Settings
+from premotor.core.settings import Count, Positive, Settings
 
 CovarianceModel = Literal["csp_lda", "tangent"]
 PowerModel = Literal["logistic", "lda", "tree", "naive_bayes", "knn", "forest", "adaboost", "boosting"]

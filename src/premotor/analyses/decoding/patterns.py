@@ -8,7 +8,7 @@ from premotor.analyses.decoding.classical import Fitted
 from premotor.analyses.decoding.evaluation import Predictor
 from premotor.analyses.decoding.options import LINEAR_MODELS
 from premotor.analyses.decoding.splits import Fold
-from premotor.arrays import Array
+from premotor.io.arrays import Array
 
 
 def pattern(power: Array, evidence: Array) -> Array:

@@ -10,16 +10,16 @@ from premotor.analyses.decoding.features import leading_eigenvectors, moving_sta
 from premotor.analyses.decoding.settings import Decoding
 from premotor.analyses.decoding.splits import Design, TooFew
 from premotor.analyses.decoding.stage import is_stage
-from premotor.arrays import Array, in_window
-from premotor.channels import find_channel
+from premotor.core.channels import find_channel
+from premotor.core.errors import PremotorError, listing
+from premotor.core.findings import Findings
+from premotor.core.job import Job, session_label
+from premotor.core.labels import NOT_APPLICABLE, Row, natural_key, to_number
 from premotor.epochs.sites import site_weights
 from premotor.epochs.trials import Trials
-from premotor.errors import PremotorError, listing
-from premotor.findings import Findings
-from premotor.job import Job, session_label
-from premotor.labels import NOT_APPLICABLE, natural_key, to_number
+from premotor.io.arrays import Array, in_window
+from premotor.io.tables import find_column, read_table
 from premotor.spectral.filters import band_pass, fir_seconds
-from premotor.tables import Row, find_column, read_table
 
 
 @dataclass(frozen=True)

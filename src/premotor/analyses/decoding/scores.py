@@ -5,7 +5,7 @@ import math
 import numpy as np
 import scipy.stats
 
-from premotor.arrays import Array
+from premotor.io.arrays import Array
 
 # In cross-validation each trial helps to predict the trials that predict it, so hits go together. For a linear rule
 # on many features of noise, that raises their variance by this factor. docs/decoding.md has the measurement.

@@ -6,11 +6,11 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from premotor.analyses.base import RESULTS, Analysis, Context, Stage
+from premotor.analyses._shared.base import RESULTS, Analysis, Context, Stage
 from premotor.analyses.decoding.options import NETWORKS, Cluster, Crops, Mirror, Model, PowerModel, Training, Transfer
-from premotor.dataset.participant_cells import participant_cells
-from premotor.labels import NOT_APPLICABLE, natural_key, same_label
-from premotor.settings import AnyNumberOf, Band, Count, OneOrMore, Positive, Problem, Window
+from premotor.core.labels import NOT_APPLICABLE, natural_key, same_label
+from premotor.core.settings import AnyNumberOf, Band, Count, OneOrMore, Positive, Problem, Window
+from premotor.dataset.survey.participant_cells import participant_cells
 
 _PACKAGE = "premotor.analyses.decoding"
 _TRIALS = frozenset({"epochs", "window", "sites", "passband", "standardise", "crops", "target", "train_on"})

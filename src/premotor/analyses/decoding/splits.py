@@ -7,8 +7,8 @@ from typing import NamedTuple, Self
 import numpy as np
 from sklearn.model_selection import StratifiedKFold
 
-from premotor.arrays import Array
-from premotor.errors import listing
+from premotor.core.errors import listing
+from premotor.io.arrays import Array
 
 
 class TooFew(Exception):

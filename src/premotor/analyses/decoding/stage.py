@@ -1,7 +1,7 @@
 """Matching the stage that `train_on` names."""
 
-from premotor.dataset.recording import same_entity
-from premotor.labels import same_label
+from premotor.core.labels import same_label
+from premotor.dataset.bids.recording import same_entity
 
 
 def is_stage(column: str, cell: str, label: str) -> bool:

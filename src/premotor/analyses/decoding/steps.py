@@ -5,6 +5,8 @@ from functools import partial
 
 import numpy as np
 
+from premotor.analyses._shared.influence import Influence
+from premotor.analyses._shared.odd_trials import loud
 from premotor.analyses.decoding.classical import fit_covariance_model, fit_power_models, refuse_wrong_grids
 from premotor.analyses.decoding.features import covariances, crop_slices, decibels, log_band_power
 from premotor.analyses.decoding.options import COVARIANCE_MODELS, POWER_MODELS
@@ -13,11 +15,9 @@ from premotor.analyses.decoding.reading import Reader
 from premotor.analyses.decoding.settings import Decoding
 from premotor.analyses.decoding.splits import TooFew
 from premotor.analyses.decoding.tabulating import Scorer, exclude_all
-from premotor.analyses.influence import Influence
-from premotor.analyses.odd_trials import loud
-from premotor.arrays import Array, NamedArray, write_arrays
-from premotor.findings import Findings
-from premotor.job import Job
+from premotor.core.findings import Findings
+from premotor.core.job import Job
+from premotor.io.arrays import Array, NamedArray, write_arrays
 
 Named = Iterator[tuple[str, NamedArray]]
 

@@ -13,10 +13,10 @@ from premotor.analyses.decoding.options import ALL
 from premotor.analyses.decoding.reading import Reader
 from premotor.analyses.decoding.settings import Decoding
 from premotor.analyses.decoding.splits import Design, independent_units, numbered
-from premotor.arrays import Array
-from premotor.findings import Findings
-from premotor.job import Job
-from premotor.labels import NOT_APPLICABLE
+from premotor.core.findings import Findings
+from premotor.core.job import Job
+from premotor.core.labels import NOT_APPLICABLE
+from premotor.io.arrays import Array
 
 UNITS = {"accuracy": "share", "balanced_accuracy": "share", "kappa": NOT_APPLICABLE}
 

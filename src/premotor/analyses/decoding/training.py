@@ -15,8 +15,8 @@ from premotor.analyses.decoding.evaluation import Predictor, Training
 from premotor.analyses.decoding.mirror import Mirroring
 from premotor.analyses.decoding.networks import Shape, build
 from premotor.analyses.decoding.splits import inner_folds
-from premotor.arrays import Array
-from premotor.errors import PremotorError
+from premotor.core.errors import PremotorError
+from premotor.io.arrays import Array
 
 _TRIALS_AT_ONCE = 32
 Weights = dict[str, Tensor]

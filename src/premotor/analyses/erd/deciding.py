@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from premotor.analyses._shared.influence import Influence
+from premotor.analyses._shared.odd_trials import loud
 from premotor.analyses.erd import measures
 from premotor.analyses.erd.estimators import Results, Timing
-from premotor.analyses.influence import Influence
-from premotor.analyses.odd_trials import loud
-from premotor.arrays import Array, in_window
 from premotor.epochs.trials import ConditionTrials
+from premotor.io.arrays import Array, in_window
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ import numpy as np
 
 from premotor.analyses.erd import measures
 from premotor.analyses.erd.signals import SiteSignals
-from premotor.arrays import Array, in_window
+from premotor.io.arrays import Array, in_window
 from premotor.spectral.bands import BandFilter
 from premotor.spectral.wavelets import Wavelets
 

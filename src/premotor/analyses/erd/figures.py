@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 
 from premotor.analyses.erd.settings import Erd
-from premotor.arrays import SessionArray, read_arrays
-from premotor.averaging import by_session, grand_average
-from premotor.job import Job, session_label
-from premotor.labels import NOT_APPLICABLE
+from premotor.core.job import Job, session_label
+from premotor.core.labels import NOT_APPLICABLE
+from premotor.io.arrays import SessionArray, read_arrays
+from premotor.io.averaging import by_session, grand_average
 from premotor.plotting.courses import shown_sites, time_courses
 from premotor.plotting.gallery import Gallery
 from premotor.plotting.images import images_over_time

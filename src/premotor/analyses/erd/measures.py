@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from premotor.analyses.trial_errors import standard_error
-from premotor.arrays import Array
+from premotor.analyses._shared.trial_errors import standard_error
+from premotor.io.arrays import Array
 
 NO_POWER = 1e-12  # µV²: a flat channel's rounding error, far below any amplifier's noise.
 _POINTS_AT_A_TIME = 128

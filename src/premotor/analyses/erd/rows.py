@@ -7,16 +7,16 @@ from typing import Any
 
 import numpy as np
 
+from premotor.analyses._shared.halves import Halves
+from premotor.analyses._shared.per_trial import add_trial_values
+from premotor.analyses._shared.trial_errors import standard_error
 from premotor.analyses.erd import measures
 from premotor.analyses.erd.estimators import Results
 from premotor.analyses.erd.settings import Erd, Laterality
-from premotor.analyses.halves import Halves
-from premotor.analyses.per_trial import add_trial_values
-from premotor.analyses.trial_errors import standard_error
-from premotor.arrays import Array, in_window
-from premotor.channels import find_channel
+from premotor.core.channels import find_channel
+from premotor.core.findings import Findings
 from premotor.epochs.trials import ConditionTrials
-from premotor.findings import Findings
+from premotor.io.arrays import Array, in_window
 
 
 @dataclass(frozen=True)

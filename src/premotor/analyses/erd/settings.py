@@ -6,10 +6,10 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from premotor.analyses.base import PADDED_COLUMN, RESULTS, Analysis, Context, Place, Stage, crossed
-from premotor.analyses.per_trial import TRIAL_COLUMNS, TRIAL_TABLES
-from premotor.errors import unknown
-from premotor.settings import Band, Count, OneOrMore, Positive, Problem, Settings, Window
+from premotor.analyses._shared.base import PADDED_COLUMN, RESULTS, Analysis, Context, Place, Stage, crossed
+from premotor.analyses._shared.per_trial import TRIAL_COLUMNS, TRIAL_TABLES
+from premotor.core.errors import unknown
+from premotor.core.settings import Band, Count, OneOrMore, Positive, Problem, Settings, Window
 
 Cycles = Annotated[float, Field(ge=1)]
 

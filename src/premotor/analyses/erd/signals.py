@@ -6,7 +6,7 @@ from typing import Self
 
 import numpy as np
 
-from premotor.arrays import Array
+from premotor.io.arrays import Array
 
 
 @dataclass(frozen=True)

@@ -6,20 +6,20 @@ from typing import Any
 
 import numpy as np
 
+from premotor.analyses._shared.halves import Halves
+from premotor.analyses._shared.influence import Influence
+from premotor.analyses._shared.odd_trials import wayward
+from premotor.analyses._shared.trial_errors import resampling_weights
 from premotor.analyses.erd import measures
 from premotor.analyses.erd.deciding import Weighing
 from premotor.analyses.erd.estimators import Masking, Results, Timing, band_power, time_frequency
 from premotor.analyses.erd.rows import ConditionRows
 from premotor.analyses.erd.settings import Erd, Ersp
 from premotor.analyses.erd.signals import SiteSignals
-from premotor.analyses.halves import Halves
-from premotor.analyses.influence import Influence
-from premotor.analyses.odd_trials import wayward
-from premotor.analyses.trial_errors import resampling_weights
-from premotor.arrays import NamedArray, in_time_order, seeded, write_arrays
+from premotor.core.findings import Findings
+from premotor.core.job import Job
 from premotor.epochs.trials import ConditionTrials, Trials
-from premotor.findings import Findings
-from premotor.job import Job
+from premotor.io.arrays import NamedArray, in_time_order, seeded, write_arrays
 from premotor.spectral.bands import BandFilter
 from premotor.spectral.wavelets import Wavelets, samples_every
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from premotor.analyses.graph import measures
 from premotor.analyses.graph.settings import Graph
-from premotor.arrays import Array
+from premotor.io.arrays import Array
 
 Whole = dict[str, float]
 Nodal = dict[str, Array]

@@ -6,9 +6,9 @@ from itertools import product
 import numpy as np
 
 from premotor.analyses.graph.settings import Graph
-from premotor.arrays import SessionArray, read_arrays
-from premotor.averaging import by_session, grand_average
-from premotor.job import Job
+from premotor.core.job import Job
+from premotor.io.arrays import SessionArray, read_arrays
+from premotor.io.averaging import by_session, grand_average
 from premotor.plotting.gallery import Gallery
 from premotor.plotting.networks import node_maps, on_the_head
 from premotor.plotting.numbers import n_of, session_rows

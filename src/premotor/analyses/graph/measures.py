@@ -10,7 +10,7 @@ import networkx as nx
 import numpy as np
 from scipy.sparse import csgraph, csr_array
 
-from premotor.arrays import Array
+from premotor.io.arrays import Array
 
 _MOST_TRIES_PER_SWAP = 20
 

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
+from premotor.analyses._shared.node_copies import COPY_REASON
 from premotor.analyses.graph.settings import Graph
-from premotor.analyses.nodes.copies import COPY_REASON
 from premotor.prose.facts import Facts, Reference
 from premotor.prose.words import counted, number, percent
 

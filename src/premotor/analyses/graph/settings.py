@@ -5,9 +5,9 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from premotor.analyses.base import RESULTS, Analysis, Context, Stage
-from premotor.errors import listing
-from premotor.settings import Count, Positive, Problem, Share
+from premotor.analyses._shared.base import RESULTS, Analysis, Context, Stage
+from premotor.core.errors import listing
+from premotor.core.settings import Count, Positive, Problem, Share
 
 DEFAULT_DENSITY = 0.2
 _COUNTS = {

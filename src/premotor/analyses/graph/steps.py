@@ -7,15 +7,15 @@ from typing import Any
 
 import numpy as np
 
+from premotor.analyses._shared.node_copies import BRIDGED_NOTE, COPY_REASON, copies_note
+from premotor.analyses._shared.node_pairs import as_matrix, pair_labels
 from premotor.analyses.graph import thresholds
 from premotor.analyses.graph.describe import Nodal, Whole, describe
 from premotor.analyses.graph.settings import Graph
-from premotor.analyses.nodes.copies import BRIDGED_NOTE, COPY_REASON, copies_note
-from premotor.analyses.nodes.pairs import as_matrix, pair_labels
-from premotor.arrays import Array, NamedArray, read_arrays, seeded, write_arrays
-from premotor.errors import listing
-from premotor.findings import Findings, read_findings
-from premotor.job import Job
+from premotor.core.errors import listing
+from premotor.core.findings import Findings, read_findings
+from premotor.core.job import Job
+from premotor.io.arrays import Array, NamedArray, read_arrays, seeded, write_arrays
 
 _UNITS = {"components": "count", "degree": "edges", "mean_degree": "edges", "path_length": "edges"}
 _UNITS |= {"nodal_path_length": "edges"}

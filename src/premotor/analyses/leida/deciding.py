@@ -5,11 +5,11 @@ from itertools import permutations
 
 import numpy as np
 
-from premotor.analyses.influence import Influence
+from premotor.analyses._shared.influence import Influence
+from premotor.analyses._shared.odd_trials import loud
 from premotor.analyses.leida.measures import Dynamics
-from premotor.analyses.odd_trials import loud
-from premotor.arrays import Array
-from premotor.tables import Row
+from premotor.core.labels import Row
+from premotor.io.arrays import Array
 
 UNITS = {"dwell_time": "s", "occupancy": "share", "switch_rate": "1/s", "transition_probability": "share"}
 

@@ -4,9 +4,9 @@ from itertools import product
 
 import numpy as np
 
-from premotor.arrays import NamedArray, SessionArray, read_arrays
-from premotor.averaging import by_session, grand_average
-from premotor.job import Job
+from premotor.core.job import Job
+from premotor.io.arrays import NamedArray, SessionArray, read_arrays
+from premotor.io.averaging import by_session, grand_average
 from premotor.plotting.gallery import Gallery
 from premotor.plotting.networks import matrices, node_maps, on_the_head
 from premotor.plotting.numbers import long_rows, n_of, session_rows

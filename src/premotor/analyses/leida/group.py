@@ -7,10 +7,10 @@ import numpy as np
 
 from premotor.analyses.leida import measures
 from premotor.analyses.leida.settings import FEWEST_NODES, Leida
-from premotor.arrays import Array, NamedArray, SessionArray, read_arrays, seeded, write_arrays
-from premotor.errors import PremotorError, listing
-from premotor.findings import Findings
-from premotor.job import Job
+from premotor.core.errors import PremotorError, listing
+from premotor.core.findings import Findings
+from premotor.core.job import Job
+from premotor.io.arrays import Array, NamedArray, SessionArray, read_arrays, seeded, write_arrays
 
 _MIRRORED = -0.8  # The cosine below which two states count as each other's negative.
 

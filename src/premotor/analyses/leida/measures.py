@@ -5,7 +5,7 @@ from typing import Self
 
 import numpy as np
 
-from premotor.arrays import Array
+from premotor.io.arrays import Array
 
 _MOST_ITERATIONS = 300
 

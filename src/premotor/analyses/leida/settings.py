@@ -5,9 +5,9 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from premotor.analyses.base import PADDED_COLUMN, RESULTS, Context, Stage
-from premotor.analyses.nodes.settings import NodeAnalysis
-from premotor.settings import Count, Positive, Problem
+from premotor.analyses._shared.base import PADDED_COLUMN, RESULTS, Context, Stage
+from premotor.analyses._shared.node_settings import NodeAnalysis
+from premotor.core.settings import Count, Positive, Problem
 
 FEWEST_NODES = 3
 

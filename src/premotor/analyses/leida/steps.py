@@ -6,18 +6,18 @@ from typing import Any
 
 import numpy as np
 
-from premotor.analyses.influence import Influence
+from premotor.analyses._shared.influence import Influence
+from premotor.analyses._shared.node_copies import COPY_REASON, copies_note
+from premotor.analyses._shared.node_loudness import loud_in_band
+from premotor.analyses._shared.node_signals import Node, node_signals, session_nodes
 from premotor.analyses.leida.deciding import weigh_states
 from premotor.analyses.leida.measures import Dynamics, leading_eigenvectors, nearest_state, without_brief_visits
 from premotor.analyses.leida.settings import FEWEST_NODES, Leida
-from premotor.analyses.nodes.copies import COPY_REASON, copies_note
-from premotor.analyses.nodes.loudness import loud_in_band
-from premotor.analyses.nodes.signals import Node, node_signals, session_nodes
-from premotor.arrays import Array, NamedArray, in_window, read_arrays, seeded, write_arrays
+from premotor.core.errors import listing
+from premotor.core.findings import Findings
+from premotor.core.job import Job
 from premotor.epochs.trials import ConditionTrials, Trials
-from premotor.errors import listing
-from premotor.findings import Findings
-from premotor.job import Job
+from premotor.io.arrays import Array, NamedArray, in_window, read_arrays, seeded, write_arrays
 from premotor.spectral.bands import BandFilter
 
 

@@ -6,11 +6,11 @@ from itertools import permutations
 
 import numpy as np
 
-from premotor.analyses.influence import Influence
+from premotor.analyses._shared.influence import Influence
+from premotor.analyses._shared.odd_trials import loud
 from premotor.analyses.microstates.measures import dynamics
-from premotor.analyses.odd_trials import loud
-from premotor.arrays import Array
-from premotor.tables import Row
+from premotor.core.labels import Row
+from premotor.io.arrays import Array
 
 UNITS = {"explained_variance": "share", "coverage": "share", "duration": "s", "occurrence": "1/s"}
 UNITS |= {"transition_probability": "share"}

@@ -1,9 +1,9 @@
 """A session's trials as the scalp fields that microstates are found in."""
 
-from premotor.analyses.clustering import centred
+from premotor.analyses._shared.clustering import centred
 from premotor.analyses.microstates.settings import Microstates
-from premotor.arrays import Array, in_window
 from premotor.epochs.trials import Trials
+from premotor.io.arrays import Array, in_window
 from premotor.spectral.bands import BandFilter
 
 TRANSITION_HZ = 2.0

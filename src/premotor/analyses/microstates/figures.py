@@ -3,9 +3,11 @@
 import numpy as np
 
 from premotor.analyses.microstates.settings import Microstates
-from premotor.arrays import read_arrays
+from premotor.core.job import Job
+from premotor.core.labels import Row
 from premotor.head.group import mean_maps, over_conditions
-from premotor.job import Job
+from premotor.io.arrays import read_arrays
+from premotor.io.tables import read_table
 from premotor.plotting.brain import add_electrodes, glass_brains
 from premotor.plotting.criterion import criterion_curves
 from premotor.plotting.gallery import Gallery
@@ -13,7 +15,6 @@ from premotor.plotting.numbers import long_rows, voxel_rows
 from premotor.plotting.scalp import scalp_maps
 from premotor.plotting.strips import strips
 from premotor.plotting.style import panels
-from premotor.tables import Row, read_table
 
 SHOWN = {"coverage": "Coverage (share)", "duration": "Duration (s)", "occurrence": "Occurrence (1/s)"}
 

@@ -4,16 +4,16 @@ from typing import Any
 
 import numpy as np
 
-from premotor.analyses.clustering import centred, cross_validation, explained_variance, sign_free_kmeans, unit
+from premotor.analyses._shared.clustering import centred, cross_validation, explained_variance, sign_free_kmeans, unit
 from premotor.analyses.microstates.fields import read_fields
 from premotor.analyses.microstates.measures import gfp_peaks
 from premotor.analyses.microstates.naming import name_classes
 from premotor.analyses.microstates.settings import Microstates, too_many_classes
-from premotor.arrays import Array, NamedArray, read_arrays, seeded, write_arrays
+from premotor.core.errors import PremotorError, listing
+from premotor.core.findings import Findings
+from premotor.core.job import Job
 from premotor.epochs.trials import Trials
-from premotor.errors import PremotorError, listing
-from premotor.findings import Findings
-from premotor.job import Job
+from premotor.io.arrays import Array, NamedArray, read_arrays, seeded, write_arrays
 
 
 def fit_participant(job: Job) -> None:

@@ -1,11 +1,11 @@
 """Where each class's sources lie, in the group."""
 
-from premotor.arrays import read_arrays
-from premotor.findings import Findings
+from premotor.core.findings import Findings
+from premotor.core.job import Job
 from premotor.head.grid import read_grid
 from premotor.head.group import ALL, mean_maps, over_conditions
 from premotor.head.outputs import beside, write_voxel_array
-from premotor.job import Job
+from premotor.io.arrays import read_arrays
 
 
 def localise(job: Job) -> None:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from premotor.arrays import Array
+from premotor.io.arrays import Array
 
 MOST_PASSES = 100
 _MOST_SCALINGS = 10_000

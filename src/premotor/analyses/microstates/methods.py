@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from premotor.analyses.microstates.fields import TRANSITION_HZ
 from premotor.analyses.microstates.settings import Microstates
-from premotor.labels import NOT_APPLICABLE
+from premotor.core.labels import NOT_APPLICABLE
 from premotor.prose.facts import Facts
 from premotor.prose.filters import narrow_filter
 from premotor.prose.head import describe_head

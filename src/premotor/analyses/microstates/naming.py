@@ -6,8 +6,8 @@ from string import ascii_uppercase
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from premotor.analyses.clustering import unit
-from premotor.arrays import Array
+from premotor.analyses._shared.clustering import unit
+from premotor.io.arrays import Array
 
 # The four classes of the literature, sketched as gradients along x (right), y (front) and z (up).
 SKETCHES = {"A": (0.75, 0.6, 0.3), "B": (-0.75, 0.6, 0.3), "C": (0.0, 1.0, 0.1), "D": (0.0, 0.3, 1.0)}

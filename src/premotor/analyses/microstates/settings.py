@@ -5,11 +5,11 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from premotor.analyses.base import RESULTS, Analysis, Context, Stage
-from premotor.analyses.head_checks import head_problems
+from premotor.analyses._shared.base import RESULTS, Analysis, Context, Stage
+from premotor.analyses._shared.head_checks import head_problems
+from premotor.core.settings import Band, Count, Positive, Problem, Settings, Window
 from premotor.head.atlas import ANATOMY_COLUMNS, EXTREME_MEASURES
 from premotor.head.settings import HeadSettings
-from premotor.settings import Band, Count, Positive, Problem, Settings, Window
 
 Classes = Annotated[int, Field(ge=2, le=26)]
 

@@ -5,19 +5,19 @@ from itertools import permutations
 
 import numpy as np
 
-from premotor.analyses.clustering import explained_variance, unit
-from premotor.analyses.influence import Influence
+from premotor.analyses._shared.clustering import explained_variance, unit
+from premotor.analyses._shared.influence import Influence
 from premotor.analyses.microstates.deciding import weigh_classes
 from premotor.analyses.microstates.fields import read_fields
 from premotor.analyses.microstates.measures import back_fit, dynamics, gfp_peaks, own_maps, random_order_transitions
 from premotor.analyses.microstates.settings import Microstates
-from premotor.arrays import Array, NamedArray, read_arrays, write_arrays
+from premotor.core.findings import Findings
+from premotor.core.job import Job
 from premotor.epochs.listed import grouped_by_condition
 from premotor.epochs.trials import Trials
-from premotor.findings import Findings
 from premotor.head.inverse import TooFewChannels, session_inverse
 from premotor.head.outputs import session_grid
-from premotor.job import Job
+from premotor.io.arrays import Array, NamedArray, read_arrays, write_arrays
 
 SOURCE_UNIT = "× mean"
 

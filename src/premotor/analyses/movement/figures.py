@@ -1,10 +1,10 @@
 """Each participant's shares and reaction time."""
 
-from premotor.job import Job
+from premotor.core.job import Job
+from premotor.io.tables import read_table
 from premotor.plotting.dots import measure_dots
 from premotor.plotting.gallery import Gallery
 from premotor.plotting.numbers import n_in
-from premotor.tables import read_table
 
 LABELS = {"contraction_share": "Contractions (share)", "twitch_share": "Twitches (share)"}
 LABELS |= {"reaction_time": "Reaction time (s)"}

@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from typing import Literal
 
-from premotor.analyses.base import Analysis, Context, Stage
-from premotor.errors import unknown
-from premotor.settings import OneOrMore, Problem
+from premotor.analyses._shared.base import Analysis, Context, Stage
+from premotor.core.errors import unknown
+from premotor.core.settings import OneOrMore, Problem
 
 
 class Movements(Analysis):

@@ -2,16 +2,16 @@
 
 import numpy as np
 
-from premotor.analyses.influence import Influence
+from premotor.analyses._shared.influence import Influence
+from premotor.analyses._shared.odd_trials import far
 from premotor.analyses.movement.settings import Movements
-from premotor.analyses.odd_trials import far
-from premotor.arrays import Array
+from premotor.core.findings import Findings
+from premotor.core.job import Job
+from premotor.core.labels import Row, to_number
 from premotor.epochs.listed import grouped_by_condition
 from premotor.epochs.movements import CLASSES, event_columns
-from premotor.findings import Findings
-from premotor.job import Job
-from premotor.labels import to_number
-from premotor.tables import Row, read_table
+from premotor.io.arrays import Array
+from premotor.io.tables import read_table
 
 _CURE = "Look at its detection in the session's figures. If it is wrong, overrule it in the decisions file."
 

@@ -3,9 +3,9 @@
 import numpy as np
 
 from premotor.analyses.potential.settings import Potential
-from premotor.arrays import in_window, read_arrays
-from premotor.averaging import GrandAverage, by_session, grand_average
-from premotor.job import Job
+from premotor.core.job import Job
+from premotor.io.arrays import in_window, read_arrays
+from premotor.io.averaging import GrandAverage, by_session, grand_average
 from premotor.plotting.courses import time_courses
 from premotor.plotting.gallery import Gallery
 from premotor.plotting.numbers import session_rows

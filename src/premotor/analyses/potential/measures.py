@@ -5,8 +5,8 @@
 
 import numpy as np
 
-from premotor.analyses.trial_errors import resampling_weights
-from premotor.arrays import Array
+from premotor.analyses._shared.trial_errors import resampling_weights
+from premotor.io.arrays import Array
 
 
 def peak_index(waves: Array, sign: int) -> Array:

@@ -5,9 +5,9 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from premotor.analyses.base import RESULTS, Analysis, Context, Place, Stage, crossed
-from premotor.analyses.per_trial import TRIAL_COLUMNS, TRIAL_TABLES
-from premotor.settings import OneOrMore, Positive, Problem, Settings, Window
+from premotor.analyses._shared.base import RESULTS, Analysis, Context, Place, Stage, crossed
+from premotor.analyses._shared.per_trial import TRIAL_COLUMNS, TRIAL_TABLES
+from premotor.core.settings import OneOrMore, Positive, Problem, Settings, Window
 
 
 class Peak(Settings):

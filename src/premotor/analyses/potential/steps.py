@@ -7,18 +7,18 @@ from functools import partial
 import mne
 import numpy as np
 
-from premotor.analyses.halves import Halves
-from premotor.analyses.influence import Influence
-from premotor.analyses.odd_trials import far, wayward
-from premotor.analyses.per_trial import add_trial_values
+from premotor.analyses._shared.halves import Halves
+from premotor.analyses._shared.influence import Influence
+from premotor.analyses._shared.odd_trials import far, wayward
+from premotor.analyses._shared.per_trial import add_trial_values
+from premotor.analyses._shared.trial_errors import standard_error
 from premotor.analyses.potential import measures
 from premotor.analyses.potential.settings import Potential
-from premotor.analyses.trial_errors import standard_error
-from premotor.arrays import Array, NamedArray, in_window, seeded, write_arrays
 from premotor.cleaning.cleaned import MICROVOLTS
+from premotor.core.findings import Findings
+from premotor.core.job import Job
 from premotor.epochs.trials import ConditionTrials, Trials
-from premotor.findings import Findings
-from premotor.job import Job
+from premotor.io.arrays import Array, NamedArray, in_window, seeded, write_arrays
 
 
 @dataclass(frozen=True)

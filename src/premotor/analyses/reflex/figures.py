@@ -3,14 +3,14 @@
 import numpy as np
 
 from premotor.analyses.reflex.settings import Reflex
-from premotor.arrays import in_window, read_arrays
-from premotor.averaging import by_session, grand_average
-from premotor.job import Job
+from premotor.core.job import Job
+from premotor.io.arrays import in_window, read_arrays
+from premotor.io.averaging import by_session, grand_average
+from premotor.io.tables import read_table
 from premotor.plotting.courses import time_courses
 from premotor.plotting.dots import measure_dots
 from premotor.plotting.gallery import Gallery
 from premotor.plotting.numbers import n_in, session_rows
-from premotor.tables import read_table
 
 
 def draw(job: Job) -> None:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from premotor.arrays import Array
+from premotor.io.arrays import Array
 
 
 def reflex_measures(response: Array, baseline: Array, limit: float) -> dict[str, float]:

@@ -5,16 +5,16 @@ from typing import Any, Literal, Self
 
 from pydantic import model_validator
 
-from premotor.analyses.base import RESULTS, Analysis, Context, Stage
-from premotor.analyses.per_trial import TRIAL_COLUMNS, TRIAL_TABLES
-from premotor.dataset.overview import Described
+from premotor.analyses._shared.base import RESULTS, Analysis, Context, Stage
+from premotor.analyses._shared.per_trial import TRIAL_COLUMNS, TRIAL_TABLES
+from premotor.core.errors import listing
+from premotor.core.settings import Count, OneOrMore, Positive, Problem, Window
+from premotor.dataset.survey.overview import Described
 from premotor.epochs.checks import condition_problems
 from premotor.epochs.settings import Condition
-from premotor.errors import listing
-from premotor.onsets.channel_checks import Located, locate_channel
-from premotor.onsets.settings import Clock, Dropouts
-from premotor.onsets.sources import Source
-from premotor.settings import Count, OneOrMore, Positive, Problem, Window
+from premotor.onsets.checking.channel_checks import Located, locate_channel
+from premotor.onsets.definitions.settings import Clock, Dropouts
+from premotor.onsets.signals.sources import Source
 
 _FEWEST_SAMPLES = 4
 

@@ -4,27 +4,26 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from premotor.analyses.influence import Influence
-from premotor.analyses.odd_trials import loud
-from premotor.analyses.per_trial import add_trial_values
+from premotor.analyses._shared.influence import Influence
+from premotor.analyses._shared.odd_trials import loud
+from premotor.analyses._shared.per_trial import add_trial_values
 from premotor.analyses.reflex.measures import reflex_measures
 from premotor.analyses.reflex.settings import Reflex
-from premotor.arrays import Array, NamedArray, write_arrays
-from premotor.dataset.signals import blaming
+from premotor.core.errors import PremotorError
+from premotor.core.findings import Findings
+from premotor.core.job import Job
+from premotor.core.labels import Row, format_cell, to_number
+from premotor.dataset.reading.signals import blaming
 from premotor.epochs.listed import grouped_by_condition, listed_trials
 from premotor.epochs.locate import UNLOCKED
 from premotor.epochs.matching import matching_events
-from premotor.errors import PremotorError
-from premotor.findings import Findings
-from premotor.job import Job
-from premotor.labels import to_number
-from premotor.onsets.activity import causal_band
-from premotor.onsets.doubts import clipped, emg_doubts
-from premotor.onsets.muscle import read_muscle
-from premotor.onsets.reading import Opened
-from premotor.onsets.sources import Source
-from premotor.onsets.trace import NoSignal, Trace, filled
-from premotor.tables import Row, format_cell
+from premotor.io.arrays import Array, NamedArray, write_arrays
+from premotor.onsets.definitions.trace import NoSignal, Trace, filled
+from premotor.onsets.detection.activity import causal_band
+from premotor.onsets.detection.doubts import clipped, emg_doubts
+from premotor.onsets.signals.muscle import read_muscle
+from premotor.onsets.signals.reading import Opened
+from premotor.onsets.signals.sources import Source
 
 _DRAWN_STEP_S = 0.001
 # An amplifier may be blanked from this many seconds before the stimulus.

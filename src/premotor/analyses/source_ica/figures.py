@@ -3,9 +3,9 @@
 import numpy as np
 
 from premotor.analyses.source_ica.settings import SourceIca
-from premotor.arrays import NamedArray, read_arrays
-from premotor.findings import Findings, read_findings
-from premotor.job import Job
+from premotor.core.findings import Findings, read_findings
+from premotor.core.job import Job
+from premotor.io.arrays import NamedArray, read_arrays
 from premotor.plotting.brain import glass_brains
 from premotor.plotting.criterion import criterion_curves
 from premotor.plotting.gallery import Gallery

@@ -9,9 +9,16 @@ from scipy.optimize import linear_sum_assignment
 from sklearn.decomposition import FastICA
 from sklearn.exceptions import ConvergenceWarning
 
-from premotor.analyses.clustering import assign, centred, cross_validation, explained_variance, sign_free_kmeans, unit
-from premotor.arrays import Array
-from premotor.errors import PremotorError
+from premotor.analyses._shared.clustering import (
+    assign,
+    centred,
+    cross_validation,
+    explained_variance,
+    sign_free_kmeans,
+    unit,
+)
+from premotor.core.errors import PremotorError
+from premotor.io.arrays import Array
 
 MOST_ITERATIONS = 500
 TOLERANCE = 1e-6

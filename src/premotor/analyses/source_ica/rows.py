@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from premotor.arrays import Array, SessionArray
+from premotor.io.arrays import Array, SessionArray
 
 
 @dataclass(frozen=True)

@@ -7,12 +7,12 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
-from premotor.analyses.base import Analysis, Context, Stage
-from premotor.dataset.overview import Described
+from premotor.analyses._shared.base import Analysis, Context, Stage
+from premotor.core.errors import unknown
+from premotor.core.settings import AnyNumberOf, Count, Problem, Share
+from premotor.dataset.survey.overview import Described
 from premotor.epochs.settings import EpochSettings
-from premotor.errors import unknown
 from premotor.head.atlas import ANATOMY_COLUMNS
-from premotor.settings import AnyNumberOf, Count, Problem, Share
 
 AtLeastTwo = Annotated[int, Field(ge=2)]
 

@@ -2,18 +2,18 @@
 
 import numpy as np
 
-from premotor.analyses.influence import Influence
-from premotor.analyses.odd_trials import far
+from premotor.analyses._shared.influence import Influence
+from premotor.analyses._shared.odd_trials import far
 from premotor.analyses.source_ica.measures import Components, TooFewRows, cluster_maps, spatial_ica, weighted_by_power
 from premotor.analyses.source_ica.rows import Rows, gather_rows
 from premotor.analyses.source_ica.settings import SourceIca
-from premotor.arrays import NamedArray, SessionArray, read_arrays, seeded, write_arrays
-from premotor.errors import PremotorError, listing
-from premotor.findings import Findings, read_findings
+from premotor.core.errors import PremotorError, listing
+from premotor.core.findings import Findings, read_findings
+from premotor.core.job import Job
 from premotor.head.atlas import NO_LOCATION
 from premotor.head.grid import Grid, read_grid
 from premotor.head.outputs import beside, write_voxel_array
-from premotor.job import Job
+from premotor.io.arrays import NamedArray, SessionArray, read_arrays, seeded, write_arrays
 
 UNIT = "z"
 

@@ -7,12 +7,12 @@ from typing import Any, Self
 
 import numpy as np
 
-from premotor.analyses.influence import Influence
-from premotor.analyses.odd_trials import loud
+from premotor.analyses._shared.influence import Influence
+from premotor.analyses._shared.odd_trials import loud
 from premotor.analyses.source_power.measures import decibels, erd_percent
-from premotor.arrays import Array
+from premotor.core.labels import Row
 from premotor.head.eloreta import source_power
-from premotor.tables import Row
+from premotor.io.arrays import Array
 
 
 @dataclass(frozen=True)

@@ -5,9 +5,9 @@ from itertools import product
 import numpy as np
 
 from premotor.analyses.source_power.settings import SourcePower
-from premotor.arrays import read_arrays
+from premotor.core.job import Job
 from premotor.head.group import mean_maps
-from premotor.job import Job
+from premotor.io.arrays import read_arrays
 from premotor.plotting.brain import add_electrodes, glass_brains
 from premotor.plotting.gallery import Gallery
 from premotor.plotting.numbers import voxel_rows

@@ -3,14 +3,14 @@
 from itertools import product
 
 from premotor.analyses.source_power.settings import SourcePower
-from premotor.arrays import SessionArray, read_arrays
-from premotor.averaging import by_session
-from premotor.findings import Findings
+from premotor.core.findings import Findings
+from premotor.core.job import Job
 from premotor.head.atlas import NO_LOCATION
 from premotor.head.grid import Grid, read_grid
 from premotor.head.group import ALL, mean_maps, over_conditions
 from premotor.head.outputs import beside, write_voxel_array
-from premotor.job import Job
+from premotor.io.arrays import SessionArray, read_arrays
+from premotor.io.averaging import by_session
 
 
 def summarise(job: Job) -> None:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from premotor.arrays import Array
+from premotor.io.arrays import Array
 
 
 def cross_spectra(trials: Array, sfreq: float, bands: Sequence[Sequence[float]], segment: int) -> Array:

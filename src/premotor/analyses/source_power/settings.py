@@ -3,12 +3,12 @@
 from collections.abc import Iterator, Mapping
 from typing import Literal
 
-from premotor.analyses.base import RESULTS, Analysis, Context, Stage
-from premotor.analyses.head_checks import head_problems
-from premotor.errors import unknown
+from premotor.analyses._shared.base import RESULTS, Analysis, Context, Stage
+from premotor.analyses._shared.head_checks import head_problems
+from premotor.core.errors import unknown
+from premotor.core.settings import AnyNumberOf, OneOrMore, Positive, Problem, Window
 from premotor.head.atlas import ANATOMY_COLUMNS, EXTREME_MEASURES, region_numbers
 from premotor.head.settings import HeadSettings
-from premotor.settings import AnyNumberOf, OneOrMore, Positive, Problem, Window
 
 WHOLE_EPOCH = "epoch"
 

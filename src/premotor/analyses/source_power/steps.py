@@ -6,19 +6,19 @@ from itertools import product
 
 import numpy as np
 
-from premotor.analyses.influence import Influence
+from premotor.analyses._shared.influence import Influence
 from premotor.analyses.source_power.deciding import Weighing
 from premotor.analyses.source_power.measures import cross_spectra, decibels, erd_percent
 from premotor.analyses.source_power.settings import SourcePower
-from premotor.arrays import Array, NamedArray, in_window, write_arrays
+from premotor.core.findings import Findings
+from premotor.core.job import Job
 from premotor.epochs.trials import ConditionTrials, Trials
-from premotor.findings import Findings
 from premotor.head.atlas import region_numbers
 from premotor.head.eloreta import source_power
 from premotor.head.grid import Grid
 from premotor.head.inverse import TooFewChannels, session_inverse
 from premotor.head.outputs import beside, session_grid, write_voxel_array
-from premotor.job import Job
+from premotor.io.arrays import Array, NamedArray, in_window, write_arrays
 
 
 @dataclass(frozen=True)

@@ -7,16 +7,16 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from premotor.arrays import NamedArray, SessionArray, read_arrays
-from premotor.averaging import GrandAverage, by_session, grand_average
-from premotor.job import Job, session_label
-from premotor.labels import NOT_APPLICABLE
+from premotor.core.job import Job, session_label
+from premotor.core.labels import NOT_APPLICABLE, Row
+from premotor.io.arrays import NamedArray, SessionArray, read_arrays
+from premotor.io.averaging import GrandAverage, by_session, grand_average
+from premotor.io.tables import read_table
 from premotor.plotting.courses import shown_sites
 from premotor.plotting.gallery import Gallery
 from premotor.plotting.numbers import long_rows, n_of, session_rows
 from premotor.plotting.scalp import scalp_maps
 from premotor.plotting.style import DIVERGING, marks, panels
-from premotor.tables import Row, read_table
 
 COLUMNS = 3
 MOST_MAPS = 12

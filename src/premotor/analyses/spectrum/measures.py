@@ -3,7 +3,7 @@
 import numpy as np
 
 from premotor.analyses.spectrum.settings import Spectrum
-from premotor.arrays import Array
+from premotor.io.arrays import Array
 from premotor.spectral.burg import burg_spectrum
 from premotor.spectral.model_order import model_order
 from premotor.spectral.welch import welch_spectrum

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 
 from premotor.analyses.spectrum.settings import Hemispheres, Spectrum
-from premotor.channels import find_channel
-from premotor.errors import listing
-from premotor.findings import Findings
+from premotor.core.channels import find_channel
+from premotor.core.errors import listing
+from premotor.core.findings import Findings
 
 
 @dataclass(frozen=True)

@@ -5,12 +5,12 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from premotor.analyses.base import RESULTS, Analysis, Context, Stage
-from premotor.analyses.per_trial import TRIAL_COLUMNS, TRIAL_TABLES
-from premotor.dataset.overview import Described
-from premotor.dataset.participant_cells import participant_cells
-from premotor.errors import PremotorError, listing, unknown
-from premotor.settings import AnyNumberOf, Band, Count, OneOrMore, Positive, Problem, Settings, Window
+from premotor.analyses._shared.base import RESULTS, Analysis, Context, Stage
+from premotor.analyses._shared.per_trial import TRIAL_COLUMNS, TRIAL_TABLES
+from premotor.core.errors import PremotorError, listing, unknown
+from premotor.core.settings import AnyNumberOf, Band, Count, OneOrMore, Positive, Problem, Settings, Window
+from premotor.dataset.survey.overview import Described
+from premotor.dataset.survey.participant_cells import participant_cells
 from premotor.spectral.model_order import order_problems
 
 SIDES = {"left": "left", "l": "left", "right": "right", "r": "right"}

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from premotor.arrays import Array
-from premotor.tables import Row
+from premotor.core.labels import Row
+from premotor.io.arrays import Array
 
 Cell = tuple[str, str]
 """A condition and a window."""

@@ -5,18 +5,18 @@ from typing import Any
 
 import numpy as np
 
-from premotor.analyses.influence import Influence
-from premotor.analyses.per_trial import add_trial_values
+from premotor.analyses._shared.influence import Influence
+from premotor.analyses._shared.per_trial import add_trial_values
 from premotor.analyses.spectrum.deciding import Weighing
 from premotor.analyses.spectrum.measures import asymmetry, decibels, peak_frequency, r2_strength, trial_spectra
 from premotor.analyses.spectrum.places import Place, region_places, side_names
 from premotor.analyses.spectrum.settings import R2, Spectrum
 from premotor.analyses.spectrum.spectra import Cell, Spectra
-from premotor.arrays import Array, NamedArray, in_time_order, in_window, write_arrays
+from premotor.core.findings import Findings
+from premotor.core.job import Job
+from premotor.core.labels import NOT_APPLICABLE
 from premotor.epochs.trials import Trials
-from premotor.findings import Findings
-from premotor.job import Job
-from premotor.labels import NOT_APPLICABLE
+from premotor.io.arrays import Array, NamedArray, in_time_order, in_window, write_arrays
 from premotor.spectral.r_squared import signed_r2
 from premotor.spectral.welch import band_weights
 

@@ -16,11 +16,11 @@ from premotor.config.links import without_braces
 from premotor.config.places import is_in_raw_data, results_problem
 from premotor.config.study import check_study
 from premotor.config.yaml_file import read_yaml
-from premotor.errors import PremotorError, unknown
-from premotor.job import participant_id
-from premotor.workflow.build import plan_study
-from premotor.workflow.plan import Plan
-from premotor.workflow.steps import GROUP
+from premotor.core.errors import PremotorError, unknown
+from premotor.core.job import participant_id
+from premotor.workflow.planning.build import plan_study
+from premotor.workflow.planning.plan import Plan
+from premotor.workflow.planning.steps import GROUP
 
 
 def run_app(
@@ -83,8 +83,8 @@ def participant_targets(plan: Plan, participants: Sequence[str]) -> list[str]:
 def _proposed_config(bids_root: Path, path: Path) -> Path:
     """The same for every call, as it is proposed from the whole dataset."""
     if not path.exists():
-        from premotor.proposal.sections import propose_config
-        from premotor.proposal.survey import survey_dataset
+        from premotor.cli.proposal.sections import propose_config
+        from premotor.cli.proposal.survey import survey_dataset
 
         draft = propose_config(survey_dataset(bids_root))
         draft.lines = [line for line in draft.lines if not line.startswith("results:")]

@@ -5,17 +5,17 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from premotor.commands.overview import overview
+from premotor.cli.commands.overview import overview
 from premotor.config.checks import study_problems
 from premotor.config.messages import describe
 from premotor.config.study import Study, examine_study, read_configs
-from premotor.dataset.checks import broken_recordings
-from premotor.dataset.overview import Dataset
-from premotor.dataset.progress import progress
-from premotor.errors import PremotorError, listing
+from premotor.core.errors import PremotorError, listing
+from premotor.core.settings import Problem
+from premotor.dataset.bids.progress import progress
+from premotor.dataset.survey.checks import broken_recordings
+from premotor.dataset.survey.overview import Dataset
 from premotor.prose.words import counted
-from premotor.settings import Problem
-from premotor.workflow.build import plan_study
+from premotor.workflow.planning.build import plan_study
 
 MOST_ROWS = 40
 
@@ -60,7 +60,7 @@ def _inspected(study: Study) -> tuple[Dataset, list[Problem]]:
     dataset, cleaning = study.dataset, study.config.cleaning
     if not study.config.bids_root:
         return dataset, []
-    from premotor.dataset.inspection import inspect, inspection_problems  # MNE takes most of a second to import.
+    from premotor.dataset.survey.inspection import inspect, inspection_problems  # MNE takes most of a second to import.
 
     runs = progress(dataset.described, "Opening recordings")
     inspected = [inspect(dataset.root, run, cleaning.channel_types, cleaning.scale) for run in runs]
@@ -78,7 +78,7 @@ def _problems_of_opened_files(study: Study, dataset: Dataset) -> list[Problem]:
 
 def _position_problems(study: Study, dataset: Dataset) -> Iterator[Problem]:
     """What each session's cleaning would say of its electrodes."""
-    from premotor.dataset.positions import find_positions
+    from premotor.dataset.electrodes.positions import find_positions
 
     said: dict[str, list[str]] = {}
     for label, (run, *_) in dataset.sessions.items():

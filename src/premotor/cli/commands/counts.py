@@ -2,7 +2,7 @@
 
 from collections import Counter
 
-from premotor.dataset.overview import Dataset, Described
+from premotor.dataset.survey.overview import Dataset, Described
 from premotor.epochs.foreseen import foreseen_trials
 from premotor.epochs.matching import reads_events
 from premotor.epochs.settings import Condition, EpochSettings

@@ -6,14 +6,14 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from premotor import workflow_file
+from premotor.cli.presets.fitting import fit_preset
+from premotor.cli.proposal.draft import Draft
+from premotor.cli.proposal.sections import propose_config
+from premotor.cli.proposal.survey import survey_dataset
 from premotor.config.places import is_in_raw_data
 from premotor.config.study import examine_study
 from premotor.config.yaml_file import parse_yaml
-from premotor.errors import PremotorError
-from premotor.presets.fitting import fit_preset
-from premotor.proposal.draft import Draft
-from premotor.proposal.sections import propose_config
-from premotor.proposal.survey import survey_dataset
+from premotor.core.errors import PremotorError
 
 CONFIG = "config.yaml"
 MOST_WARNINGS_SHOWN = 5

@@ -3,12 +3,12 @@
 from collections import Counter
 from collections.abc import Iterator, Mapping
 
-from premotor.commands.counts import expected_trials
+from premotor.cli.commands.counts import expected_trials
 from premotor.config.study import Study
-from premotor.dataset.checks import gaps
-from premotor.dataset.overview import Dataset
-from premotor.errors import listing
-from premotor.labels import NOT_APPLICABLE
+from premotor.core.errors import listing
+from premotor.core.labels import NOT_APPLICABLE
+from premotor.dataset.survey.checks import gaps
+from premotor.dataset.survey.overview import Dataset
 from premotor.prose.words import counted
 
 Counts = Mapping[str, Mapping[str, int | None]]

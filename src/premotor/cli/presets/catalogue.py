@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 
 from premotor import workflow_file
-from premotor.errors import PremotorError, unknown
+from premotor.core.errors import PremotorError, unknown
 
 NAMES_HEADING = "# Names to give:\n"
 _BLANK = re.compile(r"#   (?P<name>[A-Z][A-Z0-9_]+) \((?P<kind>\w+)(?:: (?P<usual>[^)]*))?\): (?P<meaning>.*)")

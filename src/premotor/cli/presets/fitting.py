@@ -6,14 +6,14 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from premotor.cli.presets.catalogue import Blank, Preset, load_preset
+from premotor.cli.presets.guessing import guess, offered_names
+from premotor.cli.proposal.cap import needed_montage
+from premotor.cli.proposal.draft import Draft, inline
+from premotor.cli.proposal.sections import HIGHEST_LOWPASS, dataset_sections
+from premotor.cli.proposal.survey import Survey
 from premotor.config.yaml_file import parse_yaml
-from premotor.errors import PremotorError, listing, unknown
-from premotor.presets.catalogue import Blank, Preset, load_preset
-from premotor.presets.guessing import guess, offered_names
-from premotor.proposal.cap import needed_montage
-from premotor.proposal.draft import Draft, inline
-from premotor.proposal.sections import HIGHEST_LOWPASS, dataset_sections
-from premotor.proposal.survey import Survey
+from premotor.core.errors import PremotorError, listing, unknown
 
 
 def fit_preset(name: str, survey: Survey, given: Sequence[str] = ()) -> tuple[Draft, list[str]]:

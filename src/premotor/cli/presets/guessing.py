@@ -3,14 +3,14 @@
 import re
 from contextlib import suppress
 
-from premotor.dataset.marks import is_mark
-from premotor.dataset.overview import Dataset
-from premotor.errors import PremotorError
-from premotor.labels import NOT_APPLICABLE, natural_key
-from premotor.onsets.layout import read_layout
-from premotor.onsets.sources import Source
-from premotor.presets.catalogue import Blank
-from premotor.tables import read_table
+from premotor.cli.presets.catalogue import Blank
+from premotor.core.errors import PremotorError
+from premotor.core.labels import NOT_APPLICABLE, natural_key
+from premotor.dataset.bids.marks import is_mark
+from premotor.dataset.survey.overview import Dataset
+from premotor.io.tables import read_table
+from premotor.onsets.signals.layout import read_layout
+from premotor.onsets.signals.sources import Source
 
 
 def offered_names(dataset: Dataset) -> dict[str, list[str]]:

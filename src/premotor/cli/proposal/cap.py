@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from premotor.channels import is_numbered_cap
-from premotor.dataset.caps import likely_montage
-from premotor.dataset.overview import Dataset, Described
-from premotor.dataset.positions import TEMPLATE, Positions, cap_positions, find_positions, montage_positions
-from premotor.errors import PremotorError, listing
+from premotor.core.channels import is_numbered_cap
+from premotor.core.errors import PremotorError, listing
+from premotor.dataset.electrodes.caps import likely_montage
+from premotor.dataset.electrodes.positions import TEMPLATE, Positions, cap_positions, find_positions, montage_positions
+from premotor.dataset.survey.overview import Dataset, Described
 
 MOTOR_SITES = ["C3", "Cz", "C4"]
 # The full 10-20 system. With fewer electrodes an average is no neutral reference, and ICA has too little to part.

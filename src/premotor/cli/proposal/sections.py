@@ -5,17 +5,17 @@ from collections import Counter
 from dataclasses import dataclass
 from typing import Any
 
-from premotor.channels import electrode_named_in, is_numbered_cap
 from premotor.cleaning.cap import chosen_channels
 from premotor.cleaning.settings import CleaningSettings
-from premotor.dataset.derivations import differences, is_bipolar
-from premotor.dataset.overview import Dataset
-from premotor.dataset.settings import EventSettings
-from premotor.errors import listing
-from premotor.proposal.cap import FEWEST_FOR_SOURCES, FEWEST_FOR_WHOLE_HEAD, Cap, needed_montage, shared_cap
-from premotor.proposal.draft import Draft, unique_name
-from premotor.proposal.survey import Survey
-from premotor.proposal.trials import TrialPlan, plan_trials
+from premotor.cli.proposal.cap import FEWEST_FOR_SOURCES, FEWEST_FOR_WHOLE_HEAD, Cap, needed_montage, shared_cap
+from premotor.cli.proposal.draft import Draft, unique_name
+from premotor.cli.proposal.survey import Survey
+from premotor.cli.proposal.trials import TrialPlan, plan_trials
+from premotor.core.channels import electrode_named_in, is_numbered_cap
+from premotor.core.errors import listing
+from premotor.dataset.bids.settings import EventSettings
+from premotor.dataset.electrodes.derivations import differences, is_bipolar
+from premotor.dataset.survey.overview import Dataset
 
 LOWPASS = 40
 # As a share of the sampling rate: a filter needs room between its edge and the Nyquist frequency.

@@ -7,18 +7,18 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
-from premotor.dataset.amplitude import SECONDS_JUDGED, mending_factor, typical_change
-from premotor.dataset.event_checks import witness_of
-from premotor.dataset.index import find_recordings, inherited_files
-from premotor.dataset.overview import Dataset, Described, describe_dataset, with_embedded_events
-from premotor.dataset.progress import progress
-from premotor.dataset.settings import EventSettings, TimeUnit
-from premotor.dataset.sidecars import read_sidecar
-from premotor.dataset.signals import open_signal
+from premotor.core.errors import PremotorError
+from premotor.core.findings import Findings
+from premotor.core.labels import to_number
+from premotor.dataset.bids.index import find_recordings, inherited_files
+from premotor.dataset.bids.progress import progress
+from premotor.dataset.bids.settings import EventSettings, TimeUnit
+from premotor.dataset.bids.sidecars import read_sidecar
+from premotor.dataset.reading.amplitude import SECONDS_JUDGED, mending_factor, typical_change
+from premotor.dataset.reading.signals import open_signal
+from premotor.dataset.survey.event_checks import witness_of
+from premotor.dataset.survey.overview import Dataset, Described, describe_dataset, with_embedded_events
 from premotor.epochs.units import wrong_unit
-from premotor.errors import PremotorError
-from premotor.findings import Findings
-from premotor.labels import to_number
 
 # Of each task, so that a large dataset is surveyed in seconds.
 MOST_SIGNALS_OPENED = 20

@@ -8,12 +8,11 @@ from dataclasses import dataclass
 from itertools import pairwise
 from pathlib import Path
 
-from premotor.dataset.marks import is_mark
-from premotor.dataset.overview import Described
-from premotor.labels import NOT_APPLICABLE, label_key, natural_key, to_number
-from premotor.proposal.draft import unique_name
-from premotor.proposal.survey import column_description
-from premotor.tables import Row
+from premotor.cli.proposal.draft import unique_name
+from premotor.cli.proposal.survey import column_description
+from premotor.core.labels import NOT_APPLICABLE, Row, label_key, natural_key, to_number
+from premotor.dataset.bids.marks import is_mark
+from premotor.dataset.survey.overview import Described
 
 MOST_CONDITIONS = 8
 FEWEST_TRIALS = 3

@@ -5,9 +5,9 @@ from graphlib import TopologicalSorter
 from pathlib import Path
 from typing import Any
 
-from premotor.errors import listing
-from premotor.text import read_json
-from premotor.workflow import records
+from premotor.core.errors import listing
+from premotor.core.text import read_json
+from premotor.workflow.cache import records
 
 Record = dict[str, Any]
 MOST_CHANGES_SHOWN = 5

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from premotor.errors import PremotorError
-from premotor.formats import results_format_fault
-from premotor.tables import Table, read_table
-from premotor.verify.causes import find_causes, left_over, read_config
-from premotor.verify.tables import Tolerance, changed_conclusions, differences
+from premotor.cli.verify.causes import find_causes, left_over, read_config
+from premotor.cli.verify.tables import Tolerance, changed_conclusions, differences
+from premotor.core.errors import PremotorError
+from premotor.io.formats import results_format_fault
+from premotor.io.tables import Table, read_table
 
 MOST_LINES_PER_TABLE = 10
 USUAL_ALPHA = 0.05

@@ -5,9 +5,9 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from premotor.findings import KEY_COLUMNS
-from premotor.labels import NOT_APPLICABLE, to_number
-from premotor.tables import Row, Table
+from premotor.core.findings import KEY_COLUMNS
+from premotor.core.labels import NOT_APPLICABLE, Row, to_number
+from premotor.io.tables import Table
 
 # Columns that name a row, where a table has them. Rows with the same name are paired in their order.
 _NAMING_COLUMNS = (

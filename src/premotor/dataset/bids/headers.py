@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 from pathlib import Path
 
-from premotor.dataset.stored_trials import Trials
-from premotor.errors import PremotorError
-from premotor.labels import to_number
-from premotor.text import MEGABYTE, decode, read_bytes, why_unreadable
+from premotor.core.errors import PremotorError
+from premotor.core.labels import to_number
+from premotor.core.text import MEGABYTE, decode, read_bytes, why_unreadable
+from premotor.dataset.bids.stored_trials import Trials
 
 MOST_HEADER_BYTES = 10 * MEGABYTE
 # A discontinuous file is spread over its true time, and its gaps take memory as its signal does.

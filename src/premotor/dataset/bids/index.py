@@ -5,10 +5,10 @@ from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
-from premotor.dataset.headers import files_named_by_header
-from premotor.dataset.recording import Recording, has_entities, parse_entities, recording_name
-from premotor.errors import PremotorError
-from premotor.labels import natural_key
+from premotor.core.errors import PremotorError
+from premotor.core.labels import natural_key
+from premotor.dataset.bids.headers import files_named_by_header
+from premotor.dataset.bids.recording import Recording, has_entities, parse_entities, recording_name
 
 SIGNAL_EXTENSIONS = (".vhdr", ".edf", ".bdf", ".set", ".fif", ".gdf")
 _COMPANIONS = {".vhdr": (".eeg", ".vmrk"), ".set": (".fdt",)}

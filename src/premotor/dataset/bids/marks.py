@@ -4,9 +4,8 @@ import re
 from collections.abc import Iterable
 from typing import Literal, NamedTuple
 
-from premotor.dataset.stored_trials import STORED_TRIAL
-from premotor.labels import to_number
-from premotor.tables import Row
+from premotor.core.labels import Row, to_number
+from premotor.dataset.bids.stored_trials import STORED_TRIAL
 
 _LABEL_COLUMNS = ("trial_type", "value", "event_type", "type")
 # BrainVision puts a marker's type before its label.

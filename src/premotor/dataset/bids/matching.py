@@ -2,9 +2,9 @@
 
 from collections.abc import Mapping
 
-from premotor.dataset.recording import same_entity
-from premotor.labels import same_label
-from premotor.tables import Row, find_column
+from premotor.core.labels import Row, same_label
+from premotor.dataset.bids.recording import same_entity
+from premotor.io.tables import find_column
 
 
 def cell_of(column: str, event: Row, recording: Row) -> str | None:

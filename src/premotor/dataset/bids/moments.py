@@ -4,8 +4,8 @@ from typing import Any
 
 from pydantic import model_validator
 
-from premotor.dataset.recording import Recording, has_entities
-from premotor.settings import Settings
+from premotor.core.settings import Settings
+from premotor.dataset.bids.recording import Recording, has_entities
 
 
 class InRecording(Settings):

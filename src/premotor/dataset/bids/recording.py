@@ -6,8 +6,8 @@ from functools import cached_property
 from pathlib import PurePosixPath
 from typing import Any
 
-from premotor.job import session_label
-from premotor.labels import NOT_APPLICABLE, same_label
+from premotor.core.job import session_label
+from premotor.core.labels import NOT_APPLICABLE, same_label
 
 
 @dataclass(frozen=True)

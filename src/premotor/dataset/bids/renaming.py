@@ -4,9 +4,9 @@ import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
 
-from premotor.channels import channel_key, match_channels, ten_five_name, type_by_name
-from premotor.dataset.recording import Recording
-from premotor.dataset.selection import is_named
+from premotor.core.channels import channel_key, match_channels, ten_five_name, type_by_name
+from premotor.dataset.bids.recording import Recording
+from premotor.dataset.bids.selection import is_named
 
 Renames = Mapping[str, str]
 Rename = Mapping[str, str | Renames]

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
-from premotor.dataset.recording import Recording, has_entities, parse_entities
-from premotor.dataset.settings import SelectSettings
-from premotor.errors import unknown
-from premotor.settings import Problem
+from premotor.core.errors import unknown
+from premotor.core.settings import Problem
+from premotor.dataset.bids.recording import Recording, has_entities, parse_entities
+from premotor.dataset.bids.settings import SelectSettings
 
 _ENTITY_OF_KEY = {"participants": "sub", "sessions": "ses", "tasks": "task"}
 

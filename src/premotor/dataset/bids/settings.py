@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from premotor.settings import AnyNumberOf, Count, OneOrMore, Positive, Settings
+from premotor.core.settings import AnyNumberOf, Count, OneOrMore, Positive, Settings
 
 
 class SelectSettings(Settings):

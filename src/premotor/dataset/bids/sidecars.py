@@ -8,13 +8,13 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from premotor.channels import find_channel, match_channels, standard_names, type_by_name
-from premotor.dataset.recording import Recording
-from premotor.dataset.renaming import Renames, renamed, renamed_rows, type_after
-from premotor.errors import PremotorError, listing
-from premotor.labels import NOT_APPLICABLE, to_number
-from premotor.tables import MOST_INPUT_BYTES, read_table
-from premotor.text import MEGABYTE, MOST_NESTING, read_json, too_deep
+from premotor.core.channels import find_channel, match_channels, standard_names, type_by_name
+from premotor.core.errors import PremotorError, listing
+from premotor.core.labels import NOT_APPLICABLE, to_number
+from premotor.core.text import MEGABYTE, MOST_NESTING, read_json, too_deep
+from premotor.dataset.bids.recording import Recording
+from premotor.dataset.bids.renaming import Renames, renamed, renamed_rows, type_after
+from premotor.io.tables import MOST_INPUT_BYTES, read_table
 
 MOST_SIDECAR_BYTES = 10 * MEGABYTE
 

@@ -6,21 +6,21 @@ from pathlib import Path
 
 import mne
 
-from premotor.arrays import Array
-from premotor.dataset import lost
-from premotor.dataset.embedded import embedded_events
-from premotor.dataset.jumps import find_jumps
-from premotor.dataset.marks import Mark, read_marks
-from premotor.dataset.recording import Recording
-from premotor.dataset.sidecars import Sidecars
-from premotor.dataset.spans import Samples, between, merged, true_spans
-from premotor.dataset.stated import Stated
-from premotor.dataset.status import status_marks
-from premotor.dataset.stored_trials import STORED_TRIAL
-from premotor.dataset.timeline import Timeline, in_samples, long_enough
-from premotor.dataset.trial_starts import stored_length, with_stored_trials
-from premotor.errors import listing
-from premotor.findings import Findings
+from premotor.core.errors import listing
+from premotor.core.findings import Findings
+from premotor.dataset.bids.marks import Mark, read_marks
+from premotor.dataset.bids.recording import Recording
+from premotor.dataset.bids.sidecars import Sidecars
+from premotor.dataset.bids.stored_trials import STORED_TRIAL
+from premotor.dataset.continuity import lost
+from premotor.dataset.continuity.jumps import find_jumps
+from premotor.dataset.continuity.spans import Samples, between, merged, true_spans
+from premotor.dataset.continuity.stated import Stated
+from premotor.dataset.continuity.status import status_marks
+from premotor.dataset.continuity.timeline import Timeline, in_samples, long_enough
+from premotor.dataset.continuity.trial_starts import stored_length, with_stored_trials
+from premotor.dataset.events.embedded import embedded_events
+from premotor.io.arrays import Array
 
 # What lies this close to a break, or to the time that a user gives for it, is that break.
 SAME_BREAK_S = 0.5

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from premotor.arrays import Array
-from premotor.dataset.spans import Samples, block_means, merged, usual_change, usual_size
+from premotor.dataset.continuity.spans import Samples, block_means, merged, usual_change, usual_size
+from premotor.io.arrays import Array
 
 # A mean over this long holds no hum of 50 or 60 Hz.
 BLOCK_S = 0.1

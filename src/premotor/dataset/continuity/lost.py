@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from premotor.arrays import Array
-from premotor.dataset.spans import Samples, merged, spread_over, true_spans, usual_change
+from premotor.dataset.continuity.spans import Samples, merged, spread_over, true_spans, usual_change
+from premotor.io.arrays import Array
 
 # A channel that lacks more of its samples than this is bad; below it, the gaps are cut from all channels.
 MOST_MISSING = 0.1

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from premotor.arrays import Array
-from premotor.dataset.spans import Samples
+from premotor.dataset.continuity.spans import Samples
+from premotor.io.arrays import Array
 
 FREQUENCIES = (50.0, 60.0)
 # Hum is a peak of so many times the power around it, on a quarter of the channels.

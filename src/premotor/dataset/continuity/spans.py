@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from premotor.arrays import Array
+from premotor.io.arrays import Array
 
 Samples = tuple[int, int]
 """A span's first sample, and the one after its last."""

@@ -2,11 +2,10 @@
 
 from dataclasses import dataclass, field
 
-from premotor.dataset.marks import Mark, read_marks
-from premotor.dataset.recording import Recording
-from premotor.dataset.sidecars import Sidecars
-from premotor.labels import to_number
-from premotor.tables import Row
+from premotor.core.labels import Row, to_number
+from premotor.dataset.bids.marks import Mark, read_marks
+from premotor.dataset.bids.recording import Recording
+from premotor.dataset.bids.sidecars import Sidecars
 
 
 @dataclass(frozen=True)

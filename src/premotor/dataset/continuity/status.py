@@ -5,9 +5,9 @@ from pathlib import Path
 import mne
 import numpy as np
 
-from premotor.arrays import Array
-from premotor.dataset.marks import Mark
-from premotor.dataset.spans import true_spans
+from premotor.dataset.bids.marks import Mark
+from premotor.dataset.continuity.spans import true_spans
+from premotor.io.arrays import Array
 
 _NEW_EPOCH, _CMS_IN_RANGE = 1 << 16, 1 << 20
 # A bit that rises more often than this, in seconds, is no pause but some other maker's signal.

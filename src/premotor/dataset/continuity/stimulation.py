@@ -6,12 +6,11 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from premotor.arrays import TIME_TOLERANCE, Array
-from premotor.dataset.matching import selects
-from premotor.dataset.spans import Samples, merged, spread_over, true_spans, usual_change, usual_size
-from premotor.dataset.stimulation_settings import Stimulation
-from premotor.labels import to_number
-from premotor.tables import Row
+from premotor.core.labels import Row, to_number
+from premotor.dataset.bids.matching import selects
+from premotor.dataset.continuity.spans import Samples, merged, spread_over, true_spans, usual_change, usual_size
+from premotor.dataset.continuity.stimulation_settings import Stimulation
+from premotor.io.arrays import TIME_TOLERANCE, Array
 
 # A pulse leaps from one sample to the next by so many usual changes and so many volts, on this share of the channels.
 LEAP_IN_SD = 8

@@ -4,7 +4,7 @@ from typing import Self
 
 from pydantic import model_validator
 
-from premotor.settings import OneOrMore, Positive, Settings, Window
+from premotor.core.settings import OneOrMore, Positive, Settings, Window
 
 LONGEST_WINDOW_S = 0.5
 

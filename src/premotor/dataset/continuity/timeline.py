@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
-from premotor.dataset.marks import Mark
-from premotor.dataset.spans import Samples, between, merged
+from premotor.dataset.bids.marks import Mark
+from premotor.dataset.continuity.spans import Samples, between, merged
 
 SHORTEST_STRETCH_S = 1.0
 

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from itertools import pairwise
 
-from premotor.dataset.marks import Mark
-from premotor.dataset.sidecars import Sidecars
-from premotor.dataset.stored_trials import STORED_TRIAL
+from premotor.dataset.bids.marks import Mark
+from premotor.dataset.bids.sidecars import Sidecars
+from premotor.dataset.bids.stored_trials import STORED_TRIAL
 
 
 def stored_length(

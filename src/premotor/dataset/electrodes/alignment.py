@@ -4,7 +4,7 @@ from collections.abc import Collection
 
 import numpy as np
 
-from premotor.arrays import Array
+from premotor.io.arrays import Array
 
 Positions = dict[str, Array]
 

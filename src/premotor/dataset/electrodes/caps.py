@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable
 
-from premotor.channels import channel_key
+from premotor.core.channels import channel_key
 
 _BIOSEMI = {"a16": "biosemi16", "a32": "biosemi32", "b32": "biosemi64", "d32": "biosemi128", "e32": "biosemi160"}
 _BIOSEMI |= {"h32": "biosemi256"}

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Collection, Sequence
 from functools import lru_cache
 
-from premotor.channels import channel_key, is_electrode_name, is_numbered_cap
+from premotor.core.channels import channel_key, is_electrode_name, is_numbered_cap
 
 _FEWEST_IN_A_FAMILY = 5
 _USUAL_REFERENCE = 0.7

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from premotor.arrays import Array
+from premotor.io.arrays import Array
 
 # Lengths are in radii of the sphere that fits the cap, which is about 9 cm. Real heads keep within 0.2 of it.
 _OFF_THE_HEAD = 0.3

@@ -1,6 +1,6 @@
 """The faults that are found in electrodes' positions, as the report tells of them."""
 
-from premotor.findings import FaultKind
+from premotor.core.findings import FaultKind
 
 FAULTS = {
     "stray_positions": FaultKind(

@@ -7,9 +7,13 @@ from pathlib import Path
 import mne
 import numpy as np
 
-from premotor.arrays import Array
-from premotor.channels import is_numbered_cap, match_channels
-from premotor.dataset.alignment import (
+from premotor.core.channels import is_numbered_cap, match_channels
+from premotor.core.errors import PremotorError, listing, unknown
+from premotor.core.findings import Findings
+from premotor.dataset.bids.recording import Recording
+from premotor.dataset.bids.renaming import renamed_places
+from premotor.dataset.bids.sidecars import read_sidecar
+from premotor.dataset.electrodes.alignment import (
     FEWEST_TO_ALIGN,
     WORST_ELECTRODE,
     WORST_FIT,
@@ -18,15 +22,11 @@ from premotor.dataset.alignment import (
     misses_of,
     typical,
 )
-from premotor.dataset.caps import likely_montage
-from premotor.dataset.head_shape import fit_sphere
-from premotor.dataset.recording import Recording
-from premotor.dataset.renaming import renamed_places
-from premotor.dataset.sidecars import read_sidecar
-from premotor.dataset.stray_positions import find_strays, stray_text
-from premotor.errors import PremotorError, listing, unknown
-from premotor.findings import Findings
-from premotor.tables import MOST_INPUT_BYTES, column_numbers, read_table
+from premotor.dataset.electrodes.caps import likely_montage
+from premotor.dataset.electrodes.head_shape import fit_sphere
+from premotor.dataset.electrodes.stray_positions import find_strays, stray_text
+from premotor.io.arrays import Array
+from premotor.io.tables import MOST_INPUT_BYTES, column_numbers, read_table
 
 TEMPLATE = "colin27_1005"
 

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from premotor.dataset.alignment import (
+from premotor.core.errors import listing
+from premotor.dataset.electrodes.alignment import (
     FEWEST_TO_ALIGN,
     WORST_ELECTRODE,
     WORST_FIT,
@@ -11,8 +12,7 @@ from premotor.dataset.alignment import (
     misses_of,
     typical,
 )
-from premotor.dataset.head_shape import at_one_place, nearest_distances, off_the_head
-from premotor.errors import listing
+from premotor.dataset.electrodes.head_shape import at_one_place, nearest_distances, off_the_head
 
 # In metres. A point that is this near the place of its name is on the head, whatever a sphere says.
 _AS_USUAL = 0.025

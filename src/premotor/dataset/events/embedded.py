@@ -4,13 +4,13 @@ from pathlib import Path
 
 import mne
 
-from premotor.dataset.recording import Recording
-from premotor.dataset.sidecars import Sidecars
-from premotor.dataset.signals import open_signal
-from premotor.dataset.stored_trials import STORED_TRIAL
-from premotor.dataset.triggers import trigger_events
-from premotor.findings import Findings
-from premotor.tables import Row
+from premotor.core.findings import Findings
+from premotor.core.labels import Row
+from premotor.dataset.bids.recording import Recording
+from premotor.dataset.bids.sidecars import Sidecars
+from premotor.dataset.bids.stored_trials import STORED_TRIAL
+from premotor.dataset.events.triggers import trigger_events
+from premotor.dataset.reading.signals import open_signal
 
 
 def events_inside(root: Path, recording: Recording, sidecars: Sidecars) -> list[Row]:

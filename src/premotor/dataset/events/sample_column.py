@@ -6,11 +6,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from premotor.arrays import Array
-from premotor.dataset.headers import Header
-from premotor.dataset.marks import is_mark
-from premotor.labels import NOT_APPLICABLE, to_number
-from premotor.tables import Row
+from premotor.core.labels import NOT_APPLICABLE, Row, to_number
+from premotor.dataset.bids.headers import Header
+from premotor.dataset.bids.marks import is_mark
+from premotor.io.arrays import Array
 
 # On top of one sample, since some count from 0 and some from 1: times are often written to the millisecond.
 _HARMLESS_S = 0.002

@@ -3,12 +3,12 @@
 from datetime import UTC, datetime
 from pathlib import Path, PureWindowsPath
 
-from premotor.dataset.headers import Header, read_header
-from premotor.dataset.recording import Recording
-from premotor.dataset.sample_column import timed_by_sample
-from premotor.dataset.stored_trials import Mark
-from premotor.labels import NOT_APPLICABLE, to_number
-from premotor.tables import MOST_INPUT_BYTES, Row, column_numbers, find_column, read_table
+from premotor.core.labels import NOT_APPLICABLE, Row, to_number
+from premotor.dataset.bids.headers import Header, read_header
+from premotor.dataset.bids.recording import Recording
+from premotor.dataset.bids.stored_trials import Mark
+from premotor.dataset.events.sample_column import timed_by_sample
+from premotor.io.tables import MOST_INPUT_BYTES, column_numbers, find_column, read_table
 
 
 def read_events(root: Path, recording: Recording, header: Header | None = None) -> list[Row] | None:
@@ -44,11 +44,11 @@ def _header(root: Path, recording: Recording) -> Header:
     if recording.onsets_from == "sample":
         if (header := read_header(signal, [])).sfreq:
             return header
-        from premotor.dataset.signals import header_by_mne  # MNE takes most of a second to import.
+        from premotor.dataset.reading.signals import header_by_mne  # MNE takes most of a second to import.
 
         return header_by_mne(root, recording)
     if recording.may_hold_trials:
-        from premotor.dataset.trial_files import trials_header
+        from premotor.dataset.reading.trial_files import trials_header
 
         return trials_header(signal) or Header()
     return Header()

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from premotor.arrays import Array
-from premotor.dataset.trigger_parts import could_be_split, independent_parts, returns
+from premotor.dataset.events.trigger_parts import could_be_split, independent_parts, returns
+from premotor.io.arrays import Array
 
 # BioSemi keeps the amplifier's status in the bits above the sixteenth.
 ALL_BITS = 0xFFFF

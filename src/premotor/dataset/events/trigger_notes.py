@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
-from premotor.dataset.trigger_codes import Decoded
-from premotor.dataset.trigger_ringing import Restored
-from premotor.errors import listing
-from premotor.findings import Findings
+from premotor.core.errors import listing
+from premotor.core.findings import Findings
+from premotor.dataset.events.trigger_codes import Decoded
+from premotor.dataset.events.trigger_ringing import Restored
 
 _EVERY_LEVEL = "events: {trigger: {mask: 65535, settling: 0}}"
 _SET_A_MASK = "Set events.trigger.mask to the bits of the codes alone, or to 65535 if every level is a code."

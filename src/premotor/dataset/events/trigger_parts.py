@@ -4,7 +4,7 @@ from collections.abc import Collection
 
 import numpy as np
 
-from premotor.arrays import Array
+from premotor.io.arrays import Array
 
 # Two parts of a line are independent if no more than this share of their changes fall on one sample.
 _MOST_COINCIDENCES = 0.1

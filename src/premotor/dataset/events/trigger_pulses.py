@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from premotor.arrays import Array
+from premotor.io.arrays import Array
 
 # In robust SDs of the line's noise: the height of a pulse that lasts, and of one of a sample or two.
 _LASTING_Z, _BRIEF_Z = 8, 20

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from premotor.arrays import Array
+from premotor.io.arrays import Array
 
 # In codes: the most that a digital line moves where it only holds a level, and the least that a step moves it.
 _STILL, _LEAST_STEP = 0.02, 0.5

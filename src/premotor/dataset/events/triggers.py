@@ -5,16 +5,16 @@ from typing import Any
 import mne
 import numpy as np
 
-from premotor.arrays import Array
-from premotor.channels import find_channel
-from premotor.dataset.signals import read_channels
-from premotor.dataset.trigger_codes import Decoded, decode
-from premotor.dataset.trigger_notes import tell_of_codes, tell_of_ringing
-from premotor.dataset.trigger_pulses import find_pulses, is_analog
-from premotor.dataset.trigger_ringing import Restored, restore_steps
-from premotor.errors import PremotorError, listing, unknown
-from premotor.findings import Findings
-from premotor.tables import Row
+from premotor.core.channels import find_channel
+from premotor.core.errors import PremotorError, listing, unknown
+from premotor.core.findings import Findings
+from premotor.core.labels import Row
+from premotor.dataset.events.trigger_codes import Decoded, decode
+from premotor.dataset.events.trigger_notes import tell_of_codes, tell_of_ringing
+from premotor.dataset.events.trigger_pulses import find_pulses, is_analog
+from premotor.dataset.events.trigger_ringing import Restored, restore_steps
+from premotor.dataset.reading.signals import read_channels
+from premotor.io.arrays import Array
 
 # Neuromag's channels that combine the single lines, in the order in which MNE prefers them.
 _COMBINED = ("STI101", "STI 014")

@@ -9,9 +9,9 @@ from pathlib import Path
 import mne
 import mne_bids
 
-from premotor.dataset.downloads import download_folder
-from premotor.dataset.progress import progress
-from premotor.errors import PremotorError, unknown
+from premotor.core.errors import PremotorError, unknown
+from premotor.dataset.bids.progress import progress
+from premotor.dataset.fetching.downloads import download_folder
 
 _LABELS_START, _LABEL_LENGTH = 256, 16
 _FISTS = {"T0": "rest", "T1": "left", "T2": "right"}

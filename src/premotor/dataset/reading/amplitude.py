@@ -5,10 +5,10 @@ from pathlib import Path
 
 import numpy as np
 
-from premotor.arrays import Array
-from premotor.dataset.recording import Recording
-from premotor.dataset.selection import is_named
-from premotor.errors import PremotorError
+from premotor.core.errors import PremotorError
+from premotor.dataset.bids.recording import Recording
+from premotor.dataset.bids.selection import is_named
+from premotor.io.arrays import Array
 
 # A change over this many seconds holds no offset, and no hum of 50 or 60 Hz.
 LAG_S = 0.1

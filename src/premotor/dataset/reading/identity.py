@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 
 import mne
 
-from premotor.dataset.birth_dates import Day, dates_in
-from premotor.dataset.trial_files import eeglab_fields
+from premotor.dataset.reading.birth_dates import Day, dates_in
+from premotor.dataset.reading.trial_files import eeglab_fields
 
 _WORD = re.compile(r"[^\W_]+")
 # What anonymisers, recorders and their users write where a name would stand.

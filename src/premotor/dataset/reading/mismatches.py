@@ -7,15 +7,14 @@ from pathlib import PurePosixPath
 
 import numpy as np
 
-from premotor.arrays import Array
-from premotor.channels import match_channels
-from premotor.dataset.marks import is_mark
-from premotor.dataset.recording import Recording
-from premotor.dataset.sidecars import Sidecars
-from premotor.dataset.stored_trials import STORED_TRIAL
-from premotor.errors import listing
-from premotor.labels import label_key, to_number
-from premotor.tables import Row
+from premotor.core.channels import match_channels
+from premotor.core.errors import listing
+from premotor.core.labels import Row, label_key, to_number
+from premotor.dataset.bids.marks import is_mark
+from premotor.dataset.bids.recording import Recording
+from premotor.dataset.bids.sidecars import Sidecars
+from premotor.dataset.bids.stored_trials import STORED_TRIAL
+from premotor.io.arrays import Array
 
 _FEWEST_EVENTS = 5
 # A table may correct its events for a delay of up to so many seconds, and differ by so many beyond that.

@@ -5,8 +5,8 @@ from collections import Counter
 
 import mne
 
-from premotor.dataset.birth_dates import dates_in, plain
-from premotor.dataset.identity import Identity
+from premotor.dataset.reading.birth_dates import dates_in, plain
+from premotor.dataset.reading.identity import Identity
 
 _LETTERS = re.compile(r"[^\W\d_]+")
 # A label that comes this often is an event's, and no note.

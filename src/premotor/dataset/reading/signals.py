@@ -8,18 +8,18 @@ from pathlib import Path
 import mne
 import numpy as np
 
-from premotor.channels import find_channel, match_channels, standard_names, type_by_name
-from premotor.dataset.headers import Header, read_header
-from premotor.dataset.identity import identity_in, without_quotations
-from premotor.dataset.mismatches import sidecar_mismatches
-from premotor.dataset.recording import Recording, recording_name
-from premotor.dataset.renaming import clashes, renamed, type_after
-from premotor.dataset.scrubbing import forget
-from premotor.dataset.sidecars import Channel, Sidecars, about_repeats, listed_channels, numbered_copies
-from premotor.dataset.trial_files import read_trials, trials_header
-from premotor.dataset.units import mend_units, volts
-from premotor.errors import PremotorError, listing
-from premotor.findings import Findings
+from premotor.core.channels import find_channel, match_channels, standard_names, type_by_name
+from premotor.core.errors import PremotorError, listing
+from premotor.core.findings import Findings
+from premotor.dataset.bids.headers import Header, read_header
+from premotor.dataset.bids.recording import Recording, recording_name
+from premotor.dataset.bids.renaming import clashes, renamed, type_after
+from premotor.dataset.bids.sidecars import Channel, Sidecars, about_repeats, listed_channels, numbered_copies
+from premotor.dataset.reading.identity import identity_in, without_quotations
+from premotor.dataset.reading.mismatches import sidecar_mismatches
+from premotor.dataset.reading.scrubbing import forget
+from premotor.dataset.reading.trial_files import read_trials, trials_header
+from premotor.dataset.reading.units import mend_units, volts
 
 _KINDS = ("eeg", "eog", "emg", "ecg", "stim")
 

@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 import mne
 import numpy as np
 
-from premotor.dataset.headers import Header
-from premotor.dataset.stored_trials import STORED_TRIAL, Mark, Trials
-from premotor.errors import PremotorError
-from premotor.labels import to_number
+from premotor.core.errors import PremotorError
+from premotor.core.labels import to_number
+from premotor.dataset.bids.headers import Header
+from premotor.dataset.bids.stored_trials import STORED_TRIAL, Mark, Trials
 
 
 class _Event(NamedTuple):

@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import mne
 
-from premotor.dataset.amplitude import SECONDS_JUDGED, mending_factor, typical_change
-from premotor.dataset.recording import Recording
-from premotor.errors import listing
-from premotor.findings import Findings
+from premotor.core.errors import listing
+from premotor.core.findings import Findings
+from premotor.dataset.bids.recording import Recording
+from premotor.dataset.reading.amplitude import SECONDS_JUDGED, mending_factor, typical_change
 
 _PREFIXES = {"": 1.0, "m": 1e-3, "milli": 1e-3, "mili": 1e-3, "u": 1e-6, "micro": 1e-6, "mikro": 1e-6, "mc": 1e-6}
 _PREFIXES |= {"n": 1e-9, "nano": 1e-9}

@@ -5,14 +5,14 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from pathlib import PurePosixPath
 
-from premotor.dataset.event_checks import event_problems
-from premotor.dataset.overview import Dataset
-from premotor.dataset.recording import Recording
-from premotor.dataset.selection import is_named
-from premotor.errors import PremotorError, listing, unknown
-from premotor.job import participant_id
-from premotor.settings import Problem
-from premotor.tables import MOST_INPUT_BYTES, read_table
+from premotor.core.errors import PremotorError, listing, unknown
+from premotor.core.job import participant_id
+from premotor.core.settings import Problem
+from premotor.dataset.bids.recording import Recording
+from premotor.dataset.bids.selection import is_named
+from premotor.dataset.survey.event_checks import event_problems
+from premotor.dataset.survey.overview import Dataset
+from premotor.io.tables import MOST_INPUT_BYTES, read_table
 
 MOST_NAMED_APART = 3
 

@@ -5,8 +5,8 @@ from collections.abc import Mapping
 import mne
 import numpy as np
 
-from premotor.arrays import Array
-from premotor.channels import find_channel
+from premotor.core.channels import find_channel
+from premotor.io.arrays import Array
 
 # Two pieces are compared, which begin at these seconds. Mains hum may be in step in one, by chance.
 _STARTS_S = (1, 7)

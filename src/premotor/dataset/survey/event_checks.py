@@ -4,12 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from premotor.channels import find_channel
-from premotor.dataset.overview import Described
-from premotor.dataset.sample_column import Witness, looks_rounded
-from premotor.errors import listing, unknown
-from premotor.labels import to_number
-from premotor.settings import Problem
+from premotor.core.channels import find_channel
+from premotor.core.errors import listing, unknown
+from premotor.core.labels import to_number
+from premotor.core.settings import Problem
+from premotor.dataset.events.sample_column import Witness, looks_rounded
+from premotor.dataset.survey.overview import Described
 
 _KEY = "events.onsets_from"
 # Stands in a cure for the line of config, which depends on all recordings.

@@ -7,22 +7,22 @@ from pathlib import Path
 
 import mne
 
-from premotor.arrays import Array
-from premotor.dataset.amplitude import SECONDS_JUDGED, check_amplitude, scale_of
-from premotor.dataset.copies import find_copies, sketch
-from premotor.dataset.embedded import embedded_events, own_events
-from premotor.dataset.events import acquired, read_events
-from premotor.dataset.identity import identity_in
-from premotor.dataset.mismatches import events_mismatch
-from premotor.dataset.overview import Described
-from premotor.dataset.recording import Recording
-from premotor.dataset.sidecars import Channel, read_sidecars
-from premotor.dataset.signals import header_by_mne, open_signal, read_channels
-from premotor.errors import PremotorError, listing
-from premotor.findings import Findings
-from premotor.labels import NO_NUMBER
-from premotor.settings import Problem
-from premotor.tables import find_column
+from premotor.core.errors import PremotorError, listing
+from premotor.core.findings import Findings
+from premotor.core.labels import NO_NUMBER
+from premotor.core.settings import Problem
+from premotor.dataset.bids.recording import Recording
+from premotor.dataset.bids.sidecars import Channel, read_sidecars
+from premotor.dataset.events.embedded import embedded_events, own_events
+from premotor.dataset.events.tables import acquired, read_events
+from premotor.dataset.reading.amplitude import SECONDS_JUDGED, check_amplitude, scale_of
+from premotor.dataset.reading.identity import identity_in
+from premotor.dataset.reading.mismatches import events_mismatch
+from premotor.dataset.reading.signals import header_by_mne, open_signal, read_channels
+from premotor.dataset.survey.copies import find_copies, sketch
+from premotor.dataset.survey.overview import Described
+from premotor.io.arrays import Array
+from premotor.io.tables import find_column
 
 _MOST_NAMED_APART = 3
 

@@ -7,18 +7,18 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 
-from premotor.channels import standard_names
-from premotor.dataset.events import acquired, entity_columns, read_events, recording_columns
-from premotor.dataset.headers import Header, read_header
-from premotor.dataset.progress import progress
-from premotor.dataset.recording import Recording
-from premotor.dataset.renaming import Rename, renamed, renames_of
-from premotor.dataset.sample_column import Witness
-from premotor.dataset.selection import is_named
-from premotor.dataset.settings import EventSettings
-from premotor.dataset.sidecars import Channel, Sidecars, listed_channels, read_sidecars, with_new_names
-from premotor.errors import PremotorError
-from premotor.tables import Row
+from premotor.core.channels import standard_names
+from premotor.core.errors import PremotorError
+from premotor.core.labels import Row
+from premotor.dataset.bids.headers import Header, read_header
+from premotor.dataset.bids.progress import progress
+from premotor.dataset.bids.recording import Recording
+from premotor.dataset.bids.renaming import Rename, renamed, renames_of
+from premotor.dataset.bids.selection import is_named
+from premotor.dataset.bids.settings import EventSettings
+from premotor.dataset.bids.sidecars import Channel, Sidecars, listed_channels, read_sidecars, with_new_names
+from premotor.dataset.events.sample_column import Witness
+from premotor.dataset.events.tables import acquired, entity_columns, read_events, recording_columns
 
 
 @dataclass(frozen=True)
@@ -100,7 +100,7 @@ def with_embedded_events(root: Path, run: Described) -> Described:
     """Fill in the events of a recording that has no `events.tsv`, which takes opening its signal."""
     if run.events is not None or run.fault or run.damage:
         return run
-    from premotor.dataset.embedded import events_inside  # MNE takes most of a second to import.
+    from premotor.dataset.events.embedded import events_inside  # MNE takes most of a second to import.
 
     try:
         return replace(run, events=events_inside(root, run.recording, run.sidecars))
@@ -177,7 +177,7 @@ def _time_column(recording: Recording, units: EventSettings) -> str:
 
 
 def _opened_header(root: Path, recording: Recording) -> Header:
-    from premotor.dataset.signals import header_by_mne  # MNE takes most of a second to import.
+    from premotor.dataset.reading.signals import header_by_mne  # MNE takes most of a second to import.
 
     return header_by_mne(root, recording)
 

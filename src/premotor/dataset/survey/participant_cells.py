@@ -3,10 +3,11 @@
 from functools import lru_cache
 from pathlib import Path
 
-from premotor.dataset.overview import Dataset
-from premotor.errors import PremotorError, unknown
-from premotor.job import participant_id
-from premotor.tables import Row, find_column, read_table
+from premotor.core.errors import PremotorError, unknown
+from premotor.core.job import participant_id
+from premotor.core.labels import Row
+from premotor.dataset.survey.overview import Dataset
+from premotor.io.tables import find_column, read_table
 
 
 def participant_cells(dataset: Dataset, column: str) -> dict[str, str]:

@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator
 
-from premotor.channels import find_channel
-from premotor.dataset.overview import Dataset, Described
-from premotor.dataset.renaming import Rename, clashes, renamed
-from premotor.dataset.selection import is_named
-from premotor.errors import listing, unknown
-from premotor.settings import Problem
+from premotor.core.channels import find_channel
+from premotor.core.errors import listing, unknown
+from premotor.core.settings import Problem
+from premotor.dataset.bids.renaming import Rename, clashes, renamed
+from premotor.dataset.bids.selection import is_named
+from premotor.dataset.survey.overview import Dataset, Described
 
 KEY = "cleaning.rename"
 

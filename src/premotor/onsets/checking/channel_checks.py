@@ -5,18 +5,18 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
-from premotor.channels import find_channel
-from premotor.dataset.overview import Described
+from premotor.core.channels import find_channel
+from premotor.core.errors import PremotorError, listing, unknown
+from premotor.core.settings import Problem
+from premotor.dataset.survey.overview import Described
 from premotor.epochs.checks import condition_problems
 from premotor.epochs.settings import Condition
-from premotor.errors import PremotorError, listing, unknown
-from premotor.onsets.clocks import consults_events, require_overlap, stated_placement
-from premotor.onsets.layout import MICROVOLTS, check_table, read_layout
-from premotor.onsets.settings import Clock
-from premotor.onsets.sources import Source, choice_doubt
-from premotor.onsets.streams import FOLDERS
-from premotor.onsets.trace import NoSignal
-from premotor.settings import Problem
+from premotor.onsets.definitions.settings import Clock
+from premotor.onsets.definitions.trace import NoSignal
+from premotor.onsets.signals.clocks import consults_events, require_overlap, stated_placement
+from premotor.onsets.signals.layout import MICROVOLTS, check_table, read_layout
+from premotor.onsets.signals.sources import Source, choice_doubt
+from premotor.onsets.signals.streams import FOLDERS
 
 _MOST_NAMED_APART = 3
 
@@ -73,7 +73,7 @@ def _locate(root: Path, run: Described, channel: str, clock: Clock) -> Located |
     placement = None if isinstance(clock, Condition) else stated_placement(root, run.recording, holder, clock)
     # Events take longer to read, and are needed only where they may overrule what is stated.
     if not placement or consults_events(stream, clock):
-        from premotor.onsets.reading import Opened  # MNE takes most of a second to import.
+        from premotor.onsets.signals.reading import Opened  # MNE takes most of a second to import.
 
         placement = Opened(root, source).placement(holder, clock)
     require_overlap(placement, stream.name, layout.duration, run.duration)

@@ -3,15 +3,15 @@
 from collections.abc import Iterator, Mapping
 from importlib.util import find_spec
 
-from premotor.dataset.matching import cell_of
-from premotor.dataset.overview import Dataset, Described
+from premotor.core.errors import unknown
+from premotor.core.settings import Problem
+from premotor.dataset.bids.matching import cell_of
+from premotor.dataset.survey.overview import Dataset, Described
 from premotor.epochs.checks import condition_problems
 from premotor.epochs.movements import event_columns, event_labels
-from premotor.errors import unknown
-from premotor.onsets.channel_checks import locate_channel
-from premotor.onsets.settings import LOWEST_RATE, Clock, OnsetSettings, Video
-from premotor.onsets.sources import video_path
-from premotor.settings import Problem
+from premotor.onsets.checking.channel_checks import locate_channel
+from premotor.onsets.definitions.settings import LOWEST_RATE, Clock, OnsetSettings, Video
+from premotor.onsets.signals.sources import video_path
 
 
 def onset_problems(detectors: Mapping[str, OnsetSettings], dataset: Dataset) -> Iterator[Problem]:

@@ -1,6 +1,6 @@
 """The faults that are found in reading EMG and force, as the report tells of them."""
 
-from premotor.findings import FaultKind
+from premotor.core.findings import FaultKind
 
 FAULTS: dict[str, FaultKind] = {
     "muscle_dropouts": FaultKind(

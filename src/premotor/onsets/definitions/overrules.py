@@ -4,7 +4,7 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from premotor.dataset.moments import InRecording
+from premotor.dataset.bids.moments import InRecording
 
 
 class Overrule(InRecording):

@@ -5,9 +5,9 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
+from premotor.core.errors import unknown
+from premotor.core.settings import Band, Count, OneOrMore, Positive, Settings, Share, Window
 from premotor.epochs.settings import Condition
-from premotor.errors import unknown
-from premotor.settings import Band, Count, OneOrMore, Positive, Settings, Share, Window
 
 VIDEO_FIELDS = ("recording", "participant", "session", "task", "run", "acq")
 _KEYS_OF_A_SIGNAL = {

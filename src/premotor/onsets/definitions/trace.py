@@ -4,8 +4,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from premotor.arrays import Array
-from premotor.dataset.spans import true_spans
+from premotor.dataset.continuity.spans import true_spans
+from premotor.io.arrays import Array
 
 _NEVER_S = 1e12
 

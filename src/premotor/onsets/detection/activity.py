@@ -4,10 +4,10 @@ import numpy as np
 import scipy.ndimage
 import scipy.signal
 
-from premotor.arrays import Array
-from premotor.errors import PremotorError
-from premotor.onsets.settings import OnsetSettings
-from premotor.onsets.trace import Trace, blocks, filled
+from premotor.core.errors import PremotorError
+from premotor.io.arrays import Array
+from premotor.onsets.definitions.settings import OnsetSettings
+from premotor.onsets.definitions.trace import Trace, blocks, filled
 
 # Times to 2 ms are finer than any onset is known, and keep the running percentiles quick.
 WORKING_RATE = 500.0

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from premotor.labels import natural_key
+from premotor.core.labels import natural_key
 
 Cued = Mapping[Any, str]
 """One detector's class for each cue that it covers. A cue's key begins with its task and its label."""

@@ -4,13 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from premotor.dataset.marks import is_mark
+from premotor.core.errors import PremotorError
+from premotor.core.labels import NOT_APPLICABLE, Row, to_number
+from premotor.dataset.bids.marks import is_mark
 from premotor.epochs.matching import selects
-from premotor.errors import PremotorError
-from premotor.labels import NOT_APPLICABLE, to_number
-from premotor.onsets.settings import OnsetSettings
-from premotor.onsets.trace import Movement, Trace
-from premotor.tables import Row
+from premotor.onsets.definitions.settings import OnsetSettings
+from premotor.onsets.definitions.trace import Movement, Trace
 
 
 @dataclass(frozen=True)

@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from premotor.arrays import Array
-from premotor.onsets import robust, sosnowska
-from premotor.onsets.activity import WORKING_RATE
-from premotor.onsets.settings import OnsetSettings
-from premotor.onsets.trace import Movement, Trace
+from premotor.io.arrays import Array
+from premotor.onsets.definitions.settings import OnsetSettings
+from premotor.onsets.definitions.trace import Movement, Trace
+from premotor.onsets.detection import robust, sosnowska
+from premotor.onsets.detection.activity import WORKING_RATE
 
 # Tissue has stayed where it went if its net displacement is over this share of its path, and is back below it.
 _STAYED = 0.5

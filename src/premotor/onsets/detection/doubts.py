@@ -5,13 +5,13 @@ from collections.abc import Iterator
 import numpy as np
 import scipy.signal
 
-from premotor.arrays import Array
-from premotor.onsets.activity import force_strays
-from premotor.onsets.dropouts import resolution, silent_rest
-from premotor.onsets.layout import MICROVOLTS
-from premotor.onsets.rest import centre_and_spread
-from premotor.onsets.settings import LOWEST_RATE, OnsetSettings
-from premotor.onsets.trace import Trace, blocks, filled
+from premotor.io.arrays import Array
+from premotor.onsets.definitions.settings import LOWEST_RATE, OnsetSettings
+from premotor.onsets.definitions.trace import Trace, blocks, filled
+from premotor.onsets.detection.activity import force_strays
+from premotor.onsets.detection.rest import centre_and_spread
+from premotor.onsets.signals.dropouts import resolution, silent_rest
+from premotor.onsets.signals.layout import MICROVOLTS
 
 _BLOCK_S = 0.5
 _MOST_BLOCKS = 1200

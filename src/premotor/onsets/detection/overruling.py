@@ -2,9 +2,9 @@
 
 from dataclasses import replace
 
-from premotor.errors import PremotorError
-from premotor.onsets.overrules import Overrule
-from premotor.onsets.trace import Movement
+from premotor.core.errors import PremotorError
+from premotor.onsets.definitions.overrules import Overrule
+from premotor.onsets.definitions.trace import Movement
 
 # The figures label onsets to a hundredth of a second.
 NEAR_S = 0.1

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from premotor.arrays import Array
-from premotor.onsets.trace import Trace, blocks
+from premotor.io.arrays import Array
+from premotor.onsets.definitions.trace import Trace, blocks
 
 SHORTEST_REST_S = 1.0
 _BLOCK_S = 0.5

@@ -3,11 +3,11 @@
 import numpy as np
 import scipy.ndimage
 
-from premotor.arrays import Array
-from premotor.dataset.spans import merged, true_spans
-from premotor.onsets.rest import centre_and_spread
-from premotor.onsets.settings import OnsetSettings
-from premotor.onsets.trace import Trace, blocks
+from premotor.dataset.continuity.spans import merged, true_spans
+from premotor.io.arrays import Array
+from premotor.onsets.definitions.settings import OnsetSettings
+from premotor.onsets.definitions.trace import Trace, blocks
+from premotor.onsets.detection.rest import centre_and_spread
 
 # Rest's usual peak is its highest in this many windows: for a twitch 2 s, which holds a heartbeat.
 _WINDOWS_PER_PEAK = 20

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from premotor.arrays import Array
-from premotor.dataset.spans import merged, true_spans
-from premotor.onsets.settings import OnsetSettings
-from premotor.onsets.trace import Trace
+from premotor.dataset.continuity.spans import merged, true_spans
+from premotor.io.arrays import Array
+from premotor.onsets.definitions.settings import OnsetSettings
+from premotor.onsets.definitions.trace import Trace
 
 
 def rest_threshold(rest: Array, settings: OnsetSettings) -> float:

@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
+from premotor.core.job import Job
+from premotor.core.labels import NOT_APPLICABLE, Row, natural_key, to_number
 from premotor.epochs.movements import CLASSES
-from premotor.job import Job
-from premotor.labels import NOT_APPLICABLE, natural_key, to_number
-from premotor.onsets.trace import Trace
+from premotor.io.tables import read_table
+from premotor.onsets.definitions.trace import Trace
 from premotor.plotting.gallery import Gallery
 from premotor.plotting.numbers import n_in
 from premotor.plotting.style import GREY, MUTED, panels
-from premotor.tables import Row, read_table
 
 LINE_S = 20
 LINES_A_PAGE = 15

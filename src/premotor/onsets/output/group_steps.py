@@ -6,13 +6,13 @@ from pathlib import Path
 
 import numpy as np
 
-from premotor.dataset.recording import parse_entities
-from premotor.findings import MEASURE_COLUMNS
-from premotor.job import Job
-from premotor.labels import NOT_APPLICABLE
-from premotor.onsets.agreement import class_agreement, onset_agreement, shares_by_signal
-from premotor.onsets.columns import CUE_COLUMNS, MOVEMENT_COLUMNS
-from premotor.tables import Row, read_table, write_described
+from premotor.core.findings import MEASURE_COLUMNS
+from premotor.core.job import Job
+from premotor.core.labels import NOT_APPLICABLE, Row
+from premotor.dataset.bids.recording import parse_entities
+from premotor.io.tables import read_table, write_described
+from premotor.onsets.definitions.columns import CUE_COLUMNS, MOVEMENT_COLUMNS
+from premotor.onsets.detection.agreement import class_agreement, onset_agreement, shares_by_signal
 
 _WHOM = {column: MEASURE_COLUMNS[column] for column in ("participant_id", "session")}
 _AGREEMENT = {

@@ -4,27 +4,27 @@ from typing import Any
 
 import numpy as np
 
-from premotor.arrays import Array
-from premotor.dataset.signals import blaming
-from premotor.dataset.stimulation_settings import Stimulation
-from premotor.findings import Findings
-from premotor.job import Job
-from premotor.onsets.activity import emg_activity, force_activity, force_sign, levelled_force
-from premotor.onsets.alignment import video_activity
-from premotor.onsets.columns import CUE_COLUMNS, MOVEMENT_COLUMNS
-from premotor.onsets.cues import Cue, answer, find_cues
-from premotor.onsets.detect import Activity, detect
-from premotor.onsets.doubts import clipping_doubts, emg_doubts, force_doubts
-from premotor.onsets.muscle import read_muscle
-from premotor.onsets.overrules import Overrule
-from premotor.onsets.overruling import overruled
-from premotor.onsets.pulses import declared_pulses, evoked_doubts, pulsed_samples
-from premotor.onsets.reading import Opened
-from premotor.onsets.rest import SHORTEST_REST_S, quiet_samples
-from premotor.onsets.settings import OnsetSettings
-from premotor.onsets.sources import Source
-from premotor.onsets.trace import Movement, NoSignal, Trace
-from premotor.tables import write_table
+from premotor.core.findings import Findings
+from premotor.core.job import Job
+from premotor.dataset.continuity.stimulation_settings import Stimulation
+from premotor.dataset.reading.signals import blaming
+from premotor.io.arrays import Array
+from premotor.io.tables import write_table
+from premotor.onsets.definitions.columns import CUE_COLUMNS, MOVEMENT_COLUMNS
+from premotor.onsets.definitions.overrules import Overrule
+from premotor.onsets.definitions.settings import OnsetSettings
+from premotor.onsets.definitions.trace import Movement, NoSignal, Trace
+from premotor.onsets.detection.activity import emg_activity, force_activity, force_sign, levelled_force
+from premotor.onsets.detection.cues import Cue, answer, find_cues
+from premotor.onsets.detection.detect import Activity, detect
+from premotor.onsets.detection.doubts import clipping_doubts, emg_doubts, force_doubts
+from premotor.onsets.detection.overruling import overruled
+from premotor.onsets.detection.rest import SHORTEST_REST_S, quiet_samples
+from premotor.onsets.signals.muscle import read_muscle
+from premotor.onsets.signals.pulses import declared_pulses, evoked_doubts, pulsed_samples
+from premotor.onsets.signals.reading import Opened
+from premotor.onsets.signals.sources import Source
+from premotor.onsets.video.alignment import video_activity
 
 DRAWN_RATE = 100.0
 _UNNOTED_LOSS_S = 1.0

@@ -9,19 +9,18 @@ from pathlib import Path
 
 import numpy as np
 
-from premotor.dataset.events import acquired, recording_columns
-from premotor.dataset.recording import Recording
+from premotor.core.errors import listing
+from premotor.core.labels import Row, to_number
+from premotor.dataset.bids.recording import Recording
+from premotor.dataset.events.tables import acquired, recording_columns
 from premotor.epochs.matching import selects
 from premotor.epochs.settings import Condition
-from premotor.errors import listing
-from premotor.labels import to_number
-from premotor.onsets.settings import Clock
-from premotor.onsets.shared_events import NEAR_S, Fit, Piece, fit_clock, share_labels
-from premotor.onsets.slips import JITTER_S
-from premotor.onsets.sources import Holder
-from premotor.onsets.streams import Stream
-from premotor.onsets.trace import NoSignal, Trace
-from premotor.tables import Row
+from premotor.onsets.definitions.settings import Clock
+from premotor.onsets.definitions.trace import NoSignal, Trace
+from premotor.onsets.signals.shared_events import NEAR_S, Fit, Piece, fit_clock, share_labels
+from premotor.onsets.signals.slips import JITTER_S
+from premotor.onsets.signals.sources import Holder
+from premotor.onsets.signals.streams import Stream
 
 EventLists = Callable[[], Iterable[list[Row]]]
 """Each list of events that a file has. They are read only when they are needed."""

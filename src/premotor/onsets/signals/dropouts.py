@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from premotor.arrays import Array
-from premotor.onsets.fillings import repeated_packets, without_flicker
-from premotor.onsets.trace import Trace
+from premotor.io.arrays import Array
+from premotor.onsets.definitions.trace import Trace
+from premotor.onsets.signals.fillings import repeated_packets, without_flicker
 
 Span = tuple[int, int]
 

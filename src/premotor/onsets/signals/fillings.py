@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from premotor.arrays import Array
-from premotor.dataset.spans import true_spans
-from premotor.onsets.trace import Trace, blocks
+from premotor.dataset.continuity.spans import true_spans
+from premotor.io.arrays import Array
+from premotor.onsets.definitions.trace import Trace, blocks
 
 _LONGEST_PACKET_S, _PROBES_PER_PACKET = 0.5, 25
 _PROBE_SAMPLES, _PROBES_AT_ONCE = 6, 4096

@@ -6,14 +6,14 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from premotor.channels import find_channel, type_by_name
-from premotor.dataset.headers import read_header
-from premotor.dataset.recording import Recording
-from premotor.dataset.sidecars import listed_channels, read_sidecar, read_sidecars
-from premotor.errors import PremotorError
-from premotor.labels import NOT_APPLICABLE, to_number
-from premotor.onsets.streams import suffix_of
-from premotor.tables import MOST_INPUT_BYTES, read_table
+from premotor.core.channels import find_channel, type_by_name
+from premotor.core.errors import PremotorError
+from premotor.core.labels import NOT_APPLICABLE, to_number
+from premotor.dataset.bids.headers import read_header
+from premotor.dataset.bids.recording import Recording
+from premotor.dataset.bids.sidecars import listed_channels, read_sidecar, read_sidecars
+from premotor.io.tables import MOST_INPUT_BYTES, read_table
+from premotor.onsets.signals.streams import suffix_of
 
 MICROVOLTS = {"V": 1e6, "mV": 1e3, "uV": 1.0, "µV": 1.0, "μV": 1.0}
 _LONGEST_LINE = 1_000_000

@@ -6,13 +6,13 @@ from typing import Self
 
 import numpy as np
 
-from premotor.arrays import Array
-from premotor.dataset.spans import true_spans
-from premotor.onsets.dropouts import find_dropouts
-from premotor.onsets.layout import MICROVOLTS
-from premotor.onsets.reading import Opened, Signal
-from premotor.onsets.settings import Clock, Dropouts
-from premotor.onsets.trace import NoSignal, Trace, filled
+from premotor.dataset.continuity.spans import true_spans
+from premotor.io.arrays import Array
+from premotor.onsets.definitions.settings import Clock, Dropouts
+from premotor.onsets.definitions.trace import NoSignal, Trace, filled
+from premotor.onsets.signals.dropouts import find_dropouts
+from premotor.onsets.signals.layout import MICROVOLTS
+from premotor.onsets.signals.reading import Opened, Signal
 
 # A filter has forgotten the jump at a boundary by then.
 _SETTLING_S = 0.15

@@ -4,12 +4,12 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from premotor.arrays import Array
-from premotor.dataset.stimulation import find_pulses, pulse_spans, pulse_times
-from premotor.dataset.stimulation_settings import Stimulation
-from premotor.errors import listing
-from premotor.onsets.reading import Opened
-from premotor.onsets.trace import Movement, Trace
+from premotor.core.errors import listing
+from premotor.dataset.continuity.stimulation import find_pulses, pulse_spans, pulse_times
+from premotor.dataset.continuity.stimulation_settings import Stimulation
+from premotor.io.arrays import Array
+from premotor.onsets.definitions.trace import Movement, Trace
+from premotor.onsets.signals.reading import Opened
 
 # The M-wave and the H-reflex begin within this, and no voluntary answer does.
 _EVOKED_S = 0.05

@@ -9,27 +9,27 @@ from pathlib import Path
 import mne
 import numpy as np
 
-from premotor.arrays import Array
-from premotor.channels import find_channel
-from premotor.dataset import breaks
-from premotor.dataset.embedded import own_events
-from premotor.dataset.events import read_events, recording_columns
-from premotor.dataset.lost import mostly_missing
-from premotor.dataset.recording import Recording
-from premotor.dataset.sidecars import read_sidecars
-from premotor.dataset.signals import open_signal, read_channels
-from premotor.dataset.stated import stated_of
-from premotor.dataset.timeline import Timeline
-from premotor.errors import PremotorError
-from premotor.findings import Findings
-from premotor.onsets.clocks import Placement, place, require_overlap
-from premotor.onsets.layout import Column, Layout, read_layout
-from premotor.onsets.settings import Clock
-from premotor.onsets.sources import Holder, Source, choice_doubt
-from premotor.onsets.streams import suffix_of
-from premotor.onsets.table_reading import read_column
-from premotor.onsets.trace import NoSignal, Trace, rising_edges
-from premotor.tables import Row
+from premotor.core.channels import find_channel
+from premotor.core.errors import PremotorError
+from premotor.core.findings import Findings
+from premotor.core.labels import Row
+from premotor.dataset.bids.recording import Recording
+from premotor.dataset.bids.sidecars import read_sidecars
+from premotor.dataset.continuity import breaks
+from premotor.dataset.continuity.lost import mostly_missing
+from premotor.dataset.continuity.stated import stated_of
+from premotor.dataset.continuity.timeline import Timeline
+from premotor.dataset.events.embedded import own_events
+from premotor.dataset.events.tables import read_events, recording_columns
+from premotor.dataset.reading.signals import open_signal, read_channels
+from premotor.io.arrays import Array
+from premotor.onsets.definitions.settings import Clock
+from premotor.onsets.definitions.trace import NoSignal, Trace, rising_edges
+from premotor.onsets.signals.clocks import Placement, place, require_overlap
+from premotor.onsets.signals.layout import Column, Layout, read_layout
+from premotor.onsets.signals.sources import Holder, Source, choice_doubt
+from premotor.onsets.signals.streams import suffix_of
+from premotor.onsets.signals.table_reading import read_column
 
 __all__ = ["NoSignal", "Opened", "Signal"]
 

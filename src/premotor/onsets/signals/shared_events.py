@@ -7,10 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from premotor.arrays import Array
-from premotor.labels import NOT_APPLICABLE, label_key, to_number
-from premotor.onsets.slips import CONVINCING, DRIFT, JITTER_S, SMALL_SLIP_S, chains
-from premotor.tables import Row
+from premotor.core.labels import NOT_APPLICABLE, Row, label_key, to_number
+from premotor.io.arrays import Array
+from premotor.onsets.signals.slips import CONVINCING, DRIFT, JITTER_S, SMALL_SLIP_S, chains
 
 _ANCHORS = 5
 _MATCHED_SHARE = 0.8

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from premotor.arrays import Array
+from premotor.io.arrays import Array
 
 Pair = tuple[int, int]
 """One event's index in each file."""

@@ -5,12 +5,12 @@ from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any, NamedTuple, Self
 
-from premotor.channels import find_channel
-from premotor.dataset.overview import Described
-from premotor.dataset.recording import Recording
-from premotor.errors import PremotorError, listing
-from premotor.onsets.layout import Column, Layout, read_layout
-from premotor.onsets.streams import Stream, streams_of
+from premotor.core.channels import find_channel
+from premotor.core.errors import PremotorError, listing
+from premotor.dataset.bids.recording import Recording
+from premotor.dataset.survey.overview import Described
+from premotor.onsets.signals.layout import Column, Layout, read_layout
+from premotor.onsets.signals.streams import Stream, streams_of
 
 
 class Holder(NamedTuple):

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 from pathlib import Path, PurePosixPath
 from typing import Any, Self
 
-from premotor.dataset.index import SIGNAL_EXTENSIONS, inherited_files
-from premotor.dataset.recording import Recording, has_entities, parse_entities, recording_name, same_entity
+from premotor.dataset.bids.index import SIGNAL_EXTENSIONS, inherited_files
+from premotor.dataset.bids.recording import Recording, has_entities, parse_entities, recording_name, same_entity
 
 FOLDERS = ("eeg", "emg", "motion", "beh")
 _NAME = re.compile(r"sub-.*_((physio|motion)\.tsv(\.gz)?|emg\.(?i:[eb]df))")

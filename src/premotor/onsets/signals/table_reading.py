@@ -5,12 +5,12 @@ from pathlib import Path
 
 import numpy as np
 
-from premotor.arrays import Array
-from premotor.dataset.recording import Recording
-from premotor.errors import PremotorError
-from premotor.labels import NO_NUMBER
-from premotor.onsets.layout import Column, Layout, check_table, unreadable
-from premotor.onsets.trace import Trace
+from premotor.core.errors import PremotorError
+from premotor.core.labels import NO_NUMBER
+from premotor.dataset.bids.recording import Recording
+from premotor.io.arrays import Array
+from premotor.onsets.definitions.trace import Trace
+from premotor.onsets.signals.layout import Column, Layout, check_table, unreadable
 
 # Samples were lost where the next one comes this many usual intervals later.
 _LATE = 2.5

@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from premotor.arrays import Array
-from premotor.dataset.matching import cell_of
+from premotor.core.errors import PremotorError
+from premotor.core.labels import to_number
+from premotor.dataset.bids.matching import cell_of
 from premotor.epochs.matching import selects
-from premotor.errors import PremotorError
-from premotor.labels import to_number
-from premotor.onsets.detect import Activity
-from premotor.onsets.reading import Opened
-from premotor.onsets.settings import Clock, Video
-from premotor.onsets.trace import NoSignal, Trace, rising_edges
+from premotor.io.arrays import Array
+from premotor.onsets.definitions.settings import Clock, Video
+from premotor.onsets.definitions.trace import NoSignal, Trace, rising_edges
+from premotor.onsets.detection.detect import Activity
+from premotor.onsets.signals.reading import Opened
 
 
 def video_activity(tracked: Array, run: Opened, video: Video, clock: Clock) -> Activity:

@@ -4,11 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from premotor.dataset.recording import Recording
-from premotor.dataset.signals import blaming
-from premotor.job import Job
-from premotor.onsets.settings import Tracking
-from premotor.onsets.tracking import read_frames, track
+from premotor.core.job import Job
+from premotor.dataset.bids.recording import Recording
+from premotor.dataset.reading.signals import blaming
+from premotor.onsets.definitions.settings import Tracking
+from premotor.onsets.video.tracking import read_frames, track
 
 
 def track_videos(job: Job) -> None:

@@ -7,9 +7,9 @@ from pathlib import Path
 import cv2
 import numpy as np
 
-from premotor.arrays import Array
-from premotor.errors import PremotorError
-from premotor.onsets.settings import Tracking
+from premotor.core.errors import PremotorError
+from premotor.io.arrays import Array
+from premotor.onsets.definitions.settings import Tracking
 
 _NEIGHBOURS = 5
 _CORNER_QUALITY = 0.01

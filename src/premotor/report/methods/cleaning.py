@@ -11,16 +11,15 @@ from premotor.cleaning.inspection import Inspection
 from premotor.cleaning.model import CleaningModel
 from premotor.cleaning.outliers import fewest_for_an_outlier
 from premotor.cleaning.settings import CleaningSettings, IcaSettings
-from premotor.dataset.lost import MOST_MISSING
-from premotor.labels import NOT_APPLICABLE
+from premotor.core.labels import NOT_APPLICABLE, Row
+from premotor.dataset.continuity.lost import MOST_MISSING
 from premotor.prose.facts import Facts, Reference
 from premotor.prose.filters import zero_phase_filter
 from premotor.prose.references import FASTER, SPLINES
 from premotor.prose.words import counted, joined, number, percent, span, spread
 from premotor.report.methods.dataset import Described
-from premotor.report.results import Results
+from premotor.report.summary.results import Results
 from premotor.spectral.filters import notch_frequencies
-from premotor.tables import Row
 
 PREP = Reference(
     "Bigdely-Shamlo et al., 2015",

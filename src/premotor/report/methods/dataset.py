@@ -5,14 +5,14 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from typing import Any
 
-from premotor.dataset.settings import EventSettings
-from premotor.dataset.sidecars import read_sidecar
-from premotor.errors import PremotorError
-from premotor.labels import NOT_APPLICABLE, natural_key, to_number
+from premotor.core.errors import PremotorError
+from premotor.core.labels import NOT_APPLICABLE, Row, natural_key, to_number
+from premotor.dataset.bids.settings import EventSettings
+from premotor.dataset.bids.sidecars import read_sidecar
+from premotor.io.tables import MOST_INPUT_BYTES, find_column, read_table
 from premotor.prose.facts import Facts, Reference
 from premotor.prose.words import counted, joined, number, spread
-from premotor.report.results import EXCLUSIONS, Results
-from premotor.tables import MOST_INPUT_BYTES, Row, find_column, read_table
+from premotor.report.summary.results import EXCLUSIONS, Results
 
 BIDS = Reference(
     "Pernet et al., 2019",

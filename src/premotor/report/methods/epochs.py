@@ -9,8 +9,8 @@ from premotor.prose.facts import Facts, Reference
 from premotor.prose.filters import zero_phase_filter
 from premotor.prose.references import FASTER, SPLINES
 from premotor.prose.words import counted, joined, number, span, spread
-from premotor.report.left_out import count_trials
-from premotor.report.results import EXCLUSIONS, Results, whose
+from premotor.report.summary.left_out import count_trials
+from premotor.report.summary.results import EXCLUSIONS, Results, whose
 
 AUTOREJECT = Reference(
     "Jas et al., 2017",

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 from premotor.prose.words import counted
-from premotor.report.faults import FAULTS, by_kind
-from premotor.report.results import QUALITY, Results
+from premotor.report.summary.faults import FAULTS, by_kind
+from premotor.report.summary.results import QUALITY, Results
 
 
 def describe(results: Results) -> Iterator[str]:

@@ -4,12 +4,12 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 
-from premotor.onsets.settings import OnsetSettings
+from premotor.onsets.definitions.settings import OnsetSettings
 from premotor.prose.facts import Facts, Reference
 from premotor.prose.filters import both_ways
 from premotor.prose.words import counted, number, percent, span
 from premotor.report.methods.epochs import selected_by
-from premotor.report.results import Results
+from premotor.report.summary.results import Results
 
 SOSNOWSKA = Reference(
     "Sosnowska et al., 2021",

@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from typing import Any
 
-from premotor.labels import NOT_APPLICABLE
+from premotor.core.labels import NOT_APPLICABLE
 from premotor.prose.words import counted, joined
-from premotor.report.results import Results
+from premotor.report.summary.results import Results
 
 
 def reliability(results: Results, section: dict[str, Any]) -> Iterator[str]:

@@ -4,12 +4,11 @@ import re
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from premotor.labels import NOT_APPLICABLE
+from premotor.core.labels import NOT_APPLICABLE, Row
 from premotor.prose.facts import Facts, Reference
 from premotor.prose.words import counted, joined, number, percent
-from premotor.report.results import Results
-from premotor.stats.settings import Source, StatisticalTest, Variable
-from premotor.tables import Row
+from premotor.report.summary.results import Results
+from premotor.stats.data.settings import Source, StatisticalTest, Variable
 
 PINGOUIN = Reference(
     "Vallat, 2018", "Vallat R (2018). Pingouin: statistics in Python. Journal of Open Source Software 3, 1026."

@@ -9,14 +9,14 @@ from dataclasses import dataclass
 from importlib import metadata
 from typing import Any
 
-from premotor.labels import NOT_APPLICABLE
+from premotor.core.labels import NOT_APPLICABLE
 from premotor.prose.facts import Facts, Reference
 from premotor.prose.references import MNE
 from premotor.prose.words import counted, joined
-from premotor.report.left_out import is_of_values
 from premotor.report.methods import cleaning, epochs, faults, onsets, robustness, statistics
 from premotor.report.methods.dataset import Described
-from premotor.report.results import EXCLUSIONS, Results, whose
+from premotor.report.summary.left_out import is_of_values
+from premotor.report.summary.results import EXCLUSIONS, Results, whose
 
 MOST_REASONS = 4
 SNAKEMAKE = Reference(

@@ -8,14 +8,13 @@ import numpy as np
 import scipy.signal
 from PIL import Image
 
-from premotor.arrays import Array
 from premotor.cleaning.flat_maps import disc_maps, eeglab_layout
 from premotor.cleaning.labels import ICLABEL_CLASSES
 from premotor.cleaning.model import CleaningModel
-from premotor.labels import to_number
+from premotor.core.labels import Row, to_number
+from premotor.io.arrays import Array
 from premotor.plotting.scalp import FEWEST_FOR_A_MAP
 from premotor.plotting.style import DIVERGING
-from premotor.tables import Row
 
 MAP_PIXELS = 42
 LOWEST_HZ, HIGHEST_HZ = 1.0, 45.0

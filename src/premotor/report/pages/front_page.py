@@ -2,16 +2,16 @@
 
 from typing import Any
 
-from premotor.job import Job
-from premotor.report import concern, left_out
-from premotor.report.archive import write_archive
-from premotor.report.attention import needs_attention
-from premotor.report.headlines import headlines
-from premotor.report.html import render
+from premotor.core.job import Job
+from premotor.core.text import write_json
 from premotor.report.methods.text import write_methods
-from premotor.report.results import Results
-from premotor.report.sections import embed_pictures, shown_sections
-from premotor.text import write_json
+from premotor.report.pages.archive import write_archive
+from premotor.report.pages.html import render
+from premotor.report.pages.sections import embed_pictures, shown_sections
+from premotor.report.summary import concern, left_out
+from premotor.report.summary.attention import needs_attention
+from premotor.report.summary.headlines import headlines
+from premotor.report.summary.results import Results
 
 MOST_BYTES = 9_500_000
 

@@ -7,8 +7,8 @@ from urllib.parse import quote
 
 import jinja2
 
-from premotor.errors import listing
-from premotor.labels import NOT_APPLICABLE, to_number
+from premotor.core.errors import listing
+from premotor.core.labels import NOT_APPLICABLE, to_number
 from premotor.prose.words import counted
 
 
@@ -26,7 +26,7 @@ def render(template: str, **content: Any) -> tuple[str, list[str]]:
 @cache
 def _environment() -> jinja2.Environment:
     environment = jinja2.Environment(
-        loader=jinja2.PackageLoader("premotor.report"),
+        loader=jinja2.PackageLoader("premotor.report.pages"),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,

@@ -7,10 +7,10 @@ from typing import Any
 
 from PIL import Image
 
-from premotor.labels import NOT_APPLICABLE, natural_key, to_number
+from premotor.core.labels import NOT_APPLICABLE, natural_key, to_number
+from premotor.io.tables import Table
 from premotor.plotting.gallery import read_gallery
-from premotor.report.results import Results
-from premotor.tables import Table
+from premotor.report.summary.results import Results
 
 MOST_ROWS = 200
 MOST_SENTENCES = 24

@@ -12,16 +12,16 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from PIL import Image
 
-from premotor.arrays import Array
 from premotor.cleaning.flat_maps import eeglab_layout
 from premotor.cleaning.model import CleaningModel
-from premotor.findings import read_findings
-from premotor.job import Job
+from premotor.core.findings import read_findings
+from premotor.core.job import Job
+from premotor.io.arrays import Array
+from premotor.io.tables import read_table
 from premotor.plotting.style import GREY
-from premotor.report.components import describe_components, highest_frequency
-from premotor.report.faults import FAULTS, summed
-from premotor.report.html import render
-from premotor.tables import read_table
+from premotor.report.pages.components import describe_components, highest_frequency
+from premotor.report.pages.html import render
+from premotor.report.summary.faults import FAULTS, summed
 
 MOST_TRACES = 18
 TRACE_SPACING_UV = 100

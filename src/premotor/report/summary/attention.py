@@ -3,17 +3,17 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from premotor.channels import channel_key
 from premotor.cleaning.model import CleaningModel
-from premotor.errors import listing
-from premotor.findings import Findings
-from premotor.labels import NOT_APPLICABLE
+from premotor.core.channels import channel_key
+from premotor.core.errors import listing
+from premotor.core.findings import Findings
+from premotor.core.labels import NOT_APPLICABLE
 from premotor.prose.words import counted
-from premotor.report.concern import Quality
-from premotor.report.faults import FAULTS, by_kind
-from premotor.report.headlines import Headline
-from premotor.report.left_out import is_of_values
-from premotor.report.results import EXCLUSIONS, Results, whose
+from premotor.report.summary.concern import Quality
+from premotor.report.summary.faults import FAULTS, by_kind
+from premotor.report.summary.headlines import Headline
+from premotor.report.summary.left_out import is_of_values
+from premotor.report.summary.results import EXCLUSIONS, Results, whose
 
 MOST_SESSIONS_NAMED = 3
 

@@ -4,10 +4,9 @@ import statistics
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from premotor.findings import KEY_COLUMNS
-from premotor.labels import NOT_APPLICABLE, to_number
-from premotor.report.results import EXCLUSIONS, QUALITY, Results, Session, whose
-from premotor.tables import Row
+from premotor.core.findings import KEY_COLUMNS
+from premotor.core.labels import NOT_APPLICABLE, Row, to_number
+from premotor.report.summary.results import EXCLUSIONS, QUALITY, Results, Session, whose
 
 # From these, a session is marked. They are rules of thumb, and docs/report.md lists them.
 BAD_CHANNELS = 0.1

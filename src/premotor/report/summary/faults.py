@@ -3,11 +3,11 @@
 from collections.abc import Iterable
 
 from premotor.cleaning import faults as cleaning
-from premotor.dataset import faults as dataset
-from premotor.dataset import position_faults
+from premotor.core.labels import Row
+from premotor.dataset.bids import faults as dataset
+from premotor.dataset.electrodes import position_faults
 from premotor.epochs import faults as epochs
-from premotor.onsets import faults as onsets
-from premotor.tables import Row
+from premotor.onsets.definitions import faults as onsets
 
 FAULTS = dataset.FAULTS | position_faults.FAULTS | cleaning.FAULTS | onsets.FAULTS | epochs.FAULTS
 

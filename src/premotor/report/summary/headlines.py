@@ -4,11 +4,10 @@ import re
 from dataclasses import dataclass
 from typing import Any
 
-from premotor.labels import NOT_APPLICABLE, to_number
-from premotor.report.results import Results
-from premotor.stats.sentences import number
-from premotor.stats.settings import StatisticalTest
-from premotor.tables import Row
+from premotor.core.labels import NOT_APPLICABLE, Row, to_number
+from premotor.report.summary.results import Results
+from premotor.stats.data.settings import StatisticalTest
+from premotor.stats.output.sentences import number
 
 MOST_EFFECTS = 3
 

@@ -3,9 +3,9 @@
 from collections import Counter
 from dataclasses import dataclass, field
 
-from premotor.labels import NOT_APPLICABLE
-from premotor.report.results import EXCLUSIONS, Results, whose
-from premotor.tables import Row, read_table
+from premotor.core.labels import NOT_APPLICABLE, Row
+from premotor.io.tables import read_table
+from premotor.report.summary.results import EXCLUSIONS, Results, whose
 
 
 @dataclass

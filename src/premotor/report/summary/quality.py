@@ -1,10 +1,10 @@
 """`quality.tsv` and `exclusions.tsv`."""
 
-from premotor.findings import MEASURE_COLUMNS, read_findings
-from premotor.job import Job
-from premotor.labels import natural_key
-from premotor.report.faults import FAULTS, summed
-from premotor.tables import Row, write_described
+from premotor.core.findings import MEASURE_COLUMNS, read_findings
+from premotor.core.job import Job
+from premotor.core.labels import Row, natural_key
+from premotor.io.tables import write_described
+from premotor.report.summary.faults import FAULTS, summed
 
 QUALITY_MEASURES = {
     "duration": "The length of the usable signal.",

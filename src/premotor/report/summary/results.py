@@ -6,10 +6,11 @@ from pathlib import Path
 from typing import Any
 
 from premotor.config.model import Config
-from premotor.findings import Findings, read_findings
-from premotor.job import Job, session_label
-from premotor.tables import Row, Table, read_table
-from premotor.text import read_text
+from premotor.core.findings import Findings, read_findings
+from premotor.core.job import Job, session_label
+from premotor.core.labels import Row
+from premotor.core.text import read_text
+from premotor.io.tables import Table, read_table
 
 QUALITY, EXCLUSIONS = "tables/quality.tsv", "tables/exclusions.tsv"
 

@@ -9,17 +9,17 @@ import pandas as pd
 import pingouin
 from scipy import linalg, special
 
-from premotor.arrays import Array
-from premotor.stats.assumptions import check_normality, check_variances, record
-from premotor.stats.cells import Untestable, grouped
-from premotor.stats.effects import cohens_d, partial_eta_squared, t_interval, t_p
-from premotor.stats.formula import crossed
-from premotor.stats.layout import Layout, descriptives, is_constant, kronecker, lay_out, need_variation
-from premotor.stats.mixed import anova_by_mixed_model
-from premotor.stats.pairs import Levels, compare_pairs, comparisons
-from premotor.stats.results import Outcome, Result, difference
-from premotor.stats.samples import Sample
-from premotor.stats.settings import StatisticalTest
+from premotor.io.arrays import Array
+from premotor.stats.data.cells import Untestable, grouped
+from premotor.stats.data.effects import cohens_d, partial_eta_squared, t_interval, t_p
+from premotor.stats.data.formula import crossed
+from premotor.stats.data.layout import Layout, descriptives, is_constant, kronecker, lay_out, need_variation
+from premotor.stats.data.results import Outcome, Result, difference
+from premotor.stats.data.samples import Sample
+from premotor.stats.data.settings import StatisticalTest
+from premotor.stats.models.assumptions import check_normality, check_variances, record
+from premotor.stats.models.mixed import anova_by_mixed_model
+from premotor.stats.models.pairs import Levels, compare_pairs, comparisons
 
 
 def anova(sample: Sample, test: StatisticalTest) -> Outcome:

@@ -7,12 +7,12 @@ import pandas as pd
 import pingouin
 from scipy import stats
 
-from premotor.stats.assumptions import check_normality
-from premotor.stats.effects import correlation_interval
-from premotor.stats.layout import need_participants, need_variation
-from premotor.stats.results import Outcome, Result
-from premotor.stats.samples import Sample
-from premotor.stats.settings import StatisticalTest
+from premotor.stats.data.effects import correlation_interval
+from premotor.stats.data.layout import need_participants, need_variation
+from premotor.stats.data.results import Outcome, Result
+from premotor.stats.data.samples import Sample
+from premotor.stats.data.settings import StatisticalTest
+from premotor.stats.models.assumptions import check_normality
 
 
 def correlation(sample: Sample, test: StatisticalTest) -> Outcome:

@@ -9,14 +9,14 @@ import pandas as pd
 import pingouin
 from scipy import special, stats
 
-from premotor.arrays import Array, seeded
-from premotor.stats.cells import Untestable
-from premotor.stats.effects import share_of_chi_squared
-from premotor.stats.layout import Layout, descriptives, lay_out, need_variation
-from premotor.stats.results import NO_INTERVAL, Interval, Outcome, Result, adjust, difference
-from premotor.stats.samples import Sample
-from premotor.stats.settings import StatisticalTest
-from premotor.stats.ttest import single_scores
+from premotor.io.arrays import Array, seeded
+from premotor.stats.classical.ttest import single_scores
+from premotor.stats.data.cells import Untestable
+from premotor.stats.data.effects import share_of_chi_squared
+from premotor.stats.data.layout import Layout, descriptives, lay_out, need_variation
+from premotor.stats.data.results import NO_INTERVAL, Interval, Outcome, Result, adjust, difference
+from premotor.stats.data.samples import Sample
+from premotor.stats.data.settings import StatisticalTest
 
 # Up to this many values, an interval comes from the exact distribution of the rank sum, as in R.
 _MOST_FOR_EXACT = 50

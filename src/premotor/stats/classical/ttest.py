@@ -3,13 +3,13 @@
 import numpy as np
 import pingouin
 
-from premotor.arrays import Array
-from premotor.stats.assumptions import check_normality, check_variances
-from premotor.stats.effects import cohens_d, t_interval
-from premotor.stats.layout import Layout, descriptives, lay_out, need_variation
-from premotor.stats.results import Outcome, Result, difference
-from premotor.stats.samples import Sample
-from premotor.stats.settings import StatisticalTest
+from premotor.io.arrays import Array
+from premotor.stats.data.effects import cohens_d, t_interval
+from premotor.stats.data.layout import Layout, descriptives, lay_out, need_variation
+from premotor.stats.data.results import Outcome, Result, difference
+from premotor.stats.data.samples import Sample
+from premotor.stats.data.settings import StatisticalTest
+from premotor.stats.models.assumptions import check_normality, check_variances
 
 
 def t_test(sample: Sample, test: StatisticalTest) -> Outcome:

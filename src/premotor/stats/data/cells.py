@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-from premotor.errors import PremotorError, listing
-from premotor.labels import NO_NUMBER, NOT_APPLICABLE, natural_key, same_label, to_number
+from premotor.core.errors import PremotorError, listing
+from premotor.core.labels import NO_NUMBER, NOT_APPLICABLE, natural_key, same_label, to_number
 
 Record = dict[str, Any]
 

@@ -4,20 +4,20 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
 
-from premotor.analyses.base import Context
-from premotor.analyses.per_trial import TABLE
-from premotor.errors import PremotorError, listing, unknown
-from premotor.findings import MEASURE_COLUMNS
-from premotor.labels import NOT_APPLICABLE
-from premotor.settings import Problem
-from premotor.stats.cells import DESIGN, PARTICIPANT, in_order, is_label, is_missing
-from premotor.stats.combining import matching, refuse_leftovers
-from premotor.stats.foreseen import conditions_by_session, foreseen_labels
-from premotor.stats.joining import Inputs, possible_labels, side_tables
-from premotor.stats.reading import condition_factors, epochs_of, read_tables, sources_of, user_tables
-from premotor.stats.samples import samples_of
-from premotor.stats.settings import Source, StatisticalTest, Variable
-from premotor.tables import find_column
+from premotor.analyses._shared.base import Context
+from premotor.analyses._shared.per_trial import TABLE
+from premotor.core.errors import PremotorError, listing, unknown
+from premotor.core.findings import MEASURE_COLUMNS
+from premotor.core.labels import NOT_APPLICABLE
+from premotor.core.settings import Problem
+from premotor.io.tables import find_column
+from premotor.stats.data.cells import DESIGN, PARTICIPANT, in_order, is_label, is_missing
+from premotor.stats.data.combining import matching, refuse_leftovers
+from premotor.stats.data.foreseen import conditions_by_session, foreseen_labels
+from premotor.stats.data.joining import Inputs, possible_labels, side_tables
+from premotor.stats.data.reading import condition_factors, epochs_of, read_tables, sources_of, user_tables
+from premotor.stats.data.samples import samples_of
+from premotor.stats.data.settings import Source, StatisticalTest, Variable
 
 
 def statistics_problems(tests: dict[str, StatisticalTest], context: Context) -> Iterator[Problem]:

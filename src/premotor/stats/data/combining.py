@@ -3,9 +3,9 @@
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 
-from premotor.errors import PremotorError, listing, unknown
-from premotor.stats.cells import PARTICIPANT, Record, distinct, grouped, in_order, is_label, people, place, varies
-from premotor.stats.settings import Source
+from premotor.core.errors import PremotorError, listing, unknown
+from premotor.stats.data.cells import PARTICIPANT, Record, distinct, grouped, in_order, is_label, people, place, varies
+from premotor.stats.data.settings import Source
 
 
 @dataclass

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 from scipy import optimize, special
 
-from premotor.stats.results import Interval
+from premotor.stats.data.results import Interval
 
 # Beyond this the noncentral distributions cannot be evaluated, and their large-sample form is as good.
 _LARGEST_T = 300.0

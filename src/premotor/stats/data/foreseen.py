@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 
-from premotor.analyses.base import Context
-from premotor.dataset.overview import Described
+from premotor.analyses._shared.base import Context
+from premotor.dataset.survey.overview import Described
 from premotor.epochs.matching import matching_events
-from premotor.stats.cells import PARTICIPANT, distinct
-from premotor.stats.reading import epochs_of
+from premotor.stats.data.cells import PARTICIPANT, distinct
+from premotor.stats.data.reading import epochs_of
 
 
 def foreseen_labels(analysis: str, context: Context) -> dict[str, list[str]]:

@@ -10,12 +10,12 @@ from typing import Any
 
 import numpy as np
 
-from premotor.arrays import Array, NamedArray, SessionArray, in_window, read_arrays
-from premotor.errors import PremotorError, listing, unknown
-from premotor.labels import same_label, to_number
-from premotor.stats.cells import PARTICIPANT, Record, people
-from premotor.stats.settings import StatisticalTest
-from premotor.tables import Table
+from premotor.core.errors import PremotorError, listing, unknown
+from premotor.core.labels import same_label, to_number
+from premotor.io.arrays import Array, NamedArray, SessionArray, in_window, read_arrays
+from premotor.io.tables import Table
+from premotor.stats.data.cells import PARTICIPANT, Record, people
+from premotor.stats.data.settings import StatisticalTest
 
 CONTINUOUS = {"time": "s", "frequency": "Hz"}
 

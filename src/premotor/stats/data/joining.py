@@ -7,9 +7,10 @@ from dataclasses import dataclass, field
 from graphlib import CycleError, TopologicalSorter
 from itertools import product
 
-from premotor.errors import PremotorError, listing, unknown
-from premotor.labels import NOT_APPLICABLE
-from premotor.stats.cells import (
+from premotor.core.errors import PremotorError, listing, unknown
+from premotor.core.labels import NOT_APPLICABLE
+from premotor.io.tables import Table, find_column
+from premotor.stats.data.cells import (
     DESIGN,
     PARTICIPANT,
     Record,
@@ -21,9 +22,8 @@ from premotor.stats.cells import (
     refuse_mixed_marks,
     varies,
 )
-from premotor.stats.combining import Losses, combined, matching, refuse_leftovers, refuse_unknown_labels
-from premotor.stats.settings import Source, StatisticalTest, Variable
-from premotor.tables import Table, find_column
+from premotor.stats.data.combining import Losses, combined, matching, refuse_leftovers, refuse_unknown_labels
+from premotor.stats.data.settings import Source, StatisticalTest, Variable
 
 PARTICIPANTS, SESSIONS = "participants.tsv", "sessions.tsv"
 _SIDES = {"above": operator.gt, "below": operator.lt, "at_least": operator.ge, "at_most": operator.le}

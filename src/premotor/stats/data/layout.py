@@ -6,12 +6,12 @@ from itertools import product
 
 import numpy as np
 
-from premotor.arrays import Array
-from premotor.errors import listing
-from premotor.stats.cells import PARTICIPANT, Record, Untestable, grouped, place, varies
-from premotor.stats.effects import t_interval
-from premotor.stats.samples import Sample
-from premotor.stats.settings import StatisticalTest
+from premotor.core.errors import listing
+from premotor.io.arrays import Array
+from premotor.stats.data.cells import PARTICIPANT, Record, Untestable, grouped, place, varies
+from premotor.stats.data.effects import t_interval
+from premotor.stats.data.samples import Sample
+from premotor.stats.data.settings import StatisticalTest
 
 FEWEST_PARTICIPANTS = 3
 FEWEST_PER_GROUP = 2

@@ -3,12 +3,12 @@
 from collections.abc import Iterable
 from pathlib import Path
 
-from premotor.analyses.base import Context
-from premotor.labels import NOT_APPLICABLE
-from premotor.stats.cells import PARTICIPANT
-from premotor.stats.joining import PARTICIPANTS, SESSIONS
-from premotor.stats.settings import Source, StatisticalTest
-from premotor.tables import MOST_INPUT_BYTES, Table, read_table
+from premotor.analyses._shared.base import Context
+from premotor.core.labels import NOT_APPLICABLE
+from premotor.io.tables import MOST_INPUT_BYTES, Table, read_table
+from premotor.stats.data.cells import PARTICIPANT
+from premotor.stats.data.joining import PARTICIPANTS, SESSIONS
+from premotor.stats.data.settings import Source, StatisticalTest
 
 
 def sources_of(test: StatisticalTest) -> list[Source]:

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from premotor.arrays import Array
-from premotor.stats.cells import Record
+from premotor.io.arrays import Array
+from premotor.stats.data.cells import Record
 
 COLUMNS = {
     "term": "The factor or predictor that is tested; `a:b` is an interaction, and `mean` a test with no factor.",

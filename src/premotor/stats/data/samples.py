@@ -4,9 +4,9 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from premotor.errors import PremotorError, listing
-from premotor.labels import NOT_APPLICABLE, natural_key
-from premotor.stats.cells import (
+from premotor.core.errors import PremotorError, listing
+from premotor.core.labels import NOT_APPLICABLE, natural_key
+from premotor.stats.data.cells import (
     DESIGN,
     PARTICIPANT,
     Record,
@@ -20,10 +20,10 @@ from premotor.stats.cells import (
     number_in,
     varies,
 )
-from premotor.stats.combining import Losses, combined, matching, refuse_leftovers, refuse_unknown_labels
-from premotor.stats.formula import parse_comparison
-from premotor.stats.joining import Inputs, joined_rows, possible_labels
-from premotor.stats.settings import StatisticalTest
+from premotor.stats.data.combining import Losses, combined, matching, refuse_leftovers, refuse_unknown_labels
+from premotor.stats.data.formula import parse_comparison
+from premotor.stats.data.joining import Inputs, joined_rows, possible_labels
+from premotor.stats.data.settings import StatisticalTest
 
 
 @dataclass

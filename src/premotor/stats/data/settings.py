@@ -4,9 +4,9 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from premotor.errors import listing
-from premotor.settings import AnyNumberOf, Count, OneOrMore, Positive, Settings
-from premotor.stats.formula import Formula, parse_comparison, parse_formula
+from premotor.core.errors import listing
+from premotor.core.settings import AnyNumberOf, Count, OneOrMore, Positive, Settings
+from premotor.stats.data.formula import Formula, parse_comparison, parse_formula
 
 Probability = Annotated[float, Field(gt=0, lt=1)]
 Cut = Literal["median"] | float

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import stats
 
-from premotor.arrays import Array
-from premotor.stats.layout import is_constant
-from premotor.stats.results import Outcome
+from premotor.io.arrays import Array
+from premotor.stats.data.layout import is_constant
+from premotor.stats.data.results import Outcome
 
 # Beyond this, Shapiro and Wilk's p is not accurate.
 _MOST_FOR_SHAPIRO = 5000

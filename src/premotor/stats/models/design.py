@@ -8,11 +8,11 @@ from itertools import product
 
 import numpy as np
 
-from premotor.arrays import Array
-from premotor.errors import PremotorError
-from premotor.stats.cells import PARTICIPANT, Record, Untestable
-from premotor.stats.formula import Effects, Predictor, Term
-from premotor.stats.layout import need_variation
+from premotor.core.errors import PremotorError
+from premotor.io.arrays import Array
+from premotor.stats.data.cells import PARTICIPANT, Record, Untestable
+from premotor.stats.data.formula import Effects, Predictor, Term
+from premotor.stats.data.layout import need_variation
 
 MOST_COLUMNS = 2000
 # A column with less than this share of its length outside the span of the earlier ones is dropped, as in R.

@@ -8,15 +8,15 @@ from typing import Protocol
 import numpy as np
 from scipy import special
 
-from premotor.arrays import Array
-from premotor.errors import listing
-from premotor.stats.cells import Record, place
-from premotor.stats.design import Design
-from premotor.stats.effects import partial_eta_squared, t_interval, t_p
-from premotor.stats.formula import Effects, Term
-from premotor.stats.pairs import Levels, cells_of, compare_pairs, comparisons
-from premotor.stats.results import Outcome, Result, difference
-from premotor.stats.settings import StatisticalTest
+from premotor.core.errors import listing
+from premotor.io.arrays import Array
+from premotor.stats.data.cells import Record, place
+from premotor.stats.data.effects import partial_eta_squared, t_interval, t_p
+from premotor.stats.data.formula import Effects, Term
+from premotor.stats.data.results import Outcome, Result, difference
+from premotor.stats.data.settings import StatisticalTest
+from premotor.stats.models.design import Design
+from premotor.stats.models.pairs import Levels, cells_of, compare_pairs, comparisons
 
 ALIASED = "the other terms explain it fully, so the data cannot tell its effect from theirs"
 NOT_ESTIMABLE = "it cannot be estimated, as it involves an empty cell"

@@ -14,9 +14,9 @@ import numpy as np
 from scipy import linalg, optimize, sparse
 from scipy.sparse.csgraph import connected_components
 
-from premotor.arrays import Array
-from premotor.errors import PremotorError
-from premotor.stats.cells import Untestable
+from premotor.core.errors import PremotorError
+from premotor.io.arrays import Array
+from premotor.stats.data.cells import Untestable
 
 # lme4's limit on a random effect's standard deviation, relative to the residual one.
 SINGULAR = 1e-4

@@ -7,18 +7,18 @@ from itertools import combinations
 
 import numpy as np
 
-from premotor.arrays import Array
-from premotor.stats.assumptions import check_normality
-from premotor.stats.cells import PARTICIPANT, Record, Untestable, distinct, grouped, people, varies
-from premotor.stats.design import Design, need_residual_df, numeric_values
-from premotor.stats.formula import Effects, Formula, Predictor, RandomEffects, Term, crossed
-from premotor.stats.inference import Model, design_notes, design_remarks, likelihood_ratio, nested_models
-from premotor.stats.layout import descriptives, need_levels, need_participants, need_variation
-from premotor.stats.lmm import Grouping, MixedFit, MixedModel
-from premotor.stats.regression import fit_linear
-from premotor.stats.results import Outcome
-from premotor.stats.samples import Sample
-from premotor.stats.settings import StatisticalTest
+from premotor.io.arrays import Array
+from premotor.stats.data.cells import PARTICIPANT, Record, Untestable, distinct, grouped, people, varies
+from premotor.stats.data.formula import Effects, Formula, Predictor, RandomEffects, Term, crossed
+from premotor.stats.data.layout import descriptives, need_levels, need_participants, need_variation
+from premotor.stats.data.results import Outcome
+from premotor.stats.data.samples import Sample
+from premotor.stats.data.settings import StatisticalTest
+from premotor.stats.models.assumptions import check_normality
+from premotor.stats.models.design import Design, need_residual_df, numeric_values
+from premotor.stats.models.inference import Model, design_notes, design_remarks, likelihood_ratio, nested_models
+from premotor.stats.models.lmm import Grouping, MixedFit, MixedModel
+from premotor.stats.models.regression import fit_linear
 
 SINGULAR = "the fit is singular: a random effect has no variance, or two are perfectly correlated"
 UNCONVERGED = "the fit did not converge, so these numbers cannot be trusted"

@@ -6,10 +6,10 @@ from itertools import combinations, product
 
 from scipy import stats
 
-from premotor.stats.cells import Record, place
-from premotor.stats.formula import parse_comparison
-from premotor.stats.results import Result, adjust
-from premotor.stats.settings import StatisticalTest
+from premotor.stats.data.cells import Record, place
+from premotor.stats.data.formula import parse_comparison
+from premotor.stats.data.results import Result, adjust
+from premotor.stats.data.settings import StatisticalTest
 
 Levels = dict[str, str]
 Comparison = tuple[list[str], list[str]]

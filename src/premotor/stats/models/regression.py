@@ -9,18 +9,18 @@ from functools import cache
 import numpy as np
 from scipy import optimize
 
-from premotor.arrays import Array
-from premotor.errors import PremotorError
-from premotor.stats.assumptions import check_normality
-from premotor.stats.design import Design, need_residual_df, numeric_values
-from premotor.stats.effects import share_of_chi_squared
-from premotor.stats.formula import Effects, Formula, Term
-from premotor.stats.inference import Model, design_notes, design_remarks, likelihood_ratio, nested_models
-from premotor.stats.layout import need_levels, need_participants, need_variation
-from premotor.stats.results import Outcome, Result
-from premotor.stats.samples import Sample
-from premotor.stats.selection import Judged, select_terms
-from premotor.stats.settings import StatisticalTest
+from premotor.core.errors import PremotorError
+from premotor.io.arrays import Array
+from premotor.stats.data.effects import share_of_chi_squared
+from premotor.stats.data.formula import Effects, Formula, Term
+from premotor.stats.data.layout import need_levels, need_participants, need_variation
+from premotor.stats.data.results import Outcome, Result
+from premotor.stats.data.samples import Sample
+from premotor.stats.data.settings import StatisticalTest
+from premotor.stats.models.assumptions import check_normality
+from premotor.stats.models.design import Design, need_residual_df, numeric_values
+from premotor.stats.models.inference import Model, design_notes, design_remarks, likelihood_ratio, nested_models
+from premotor.stats.models.selection import Judged, select_terms
 
 SEPARATED = (
     "there is separation: the predictors tell some or all outcomes without error, so odds ratios are infinite and "

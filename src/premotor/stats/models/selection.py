@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from premotor.arrays import Array
-from premotor.stats.cells import Record, Untestable
-from premotor.stats.formula import Effects, Term
-from premotor.stats.settings import Selection
+from premotor.io.arrays import Array
+from premotor.stats.data.cells import Record, Untestable
+from premotor.stats.data.formula import Effects, Term
+from premotor.stats.data.settings import Selection
 
 
 class Judged(NamedTuple):

@@ -5,17 +5,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from premotor.arrays import Array
+from premotor.io.arrays import Array
 from premotor.plotting.gallery import Gallery
 from premotor.plotting.numbers import long_rows
 from premotor.plotting.scalp import flatten, scalp_maps
 from premotor.plotting.style import DIVERGING, GREY, marks, panels
-from premotor.stats.array_tests import PointMaps
-from premotor.stats.cells import grouped, place
-from premotor.stats.grid import CONTINUOUS, Grid
-from premotor.stats.nbs_figure import draw_network
-from premotor.stats.samples import Sample
-from premotor.stats.settings import StatisticalTest
+from premotor.stats.data.cells import grouped, place
+from premotor.stats.data.grid import CONTINUOUS, Grid
+from premotor.stats.data.samples import Sample
+from premotor.stats.data.settings import StatisticalTest
+from premotor.stats.output.nbs_figure import draw_network
+from premotor.stats.permutation.array_tests import PointMaps
 
 MOST_TICKS = 64
 

@@ -3,11 +3,11 @@
 import math
 from collections.abc import Callable
 
-from premotor.stats.cells import Untestable
-from premotor.stats.formula import crossed
-from premotor.stats.results import Outcome, Result, adjusted
-from premotor.stats.samples import Sample
-from premotor.stats.settings import StatisticalTest
+from premotor.stats.data.cells import Untestable
+from premotor.stats.data.formula import crossed
+from premotor.stats.data.results import Outcome, Result, adjusted
+from premotor.stats.data.samples import Sample
+from premotor.stats.data.settings import StatisticalTest
 
 
 def run_family(samples: list[Sample], test: StatisticalTest) -> list[Outcome]:
@@ -49,29 +49,29 @@ def _terms(test: StatisticalTest) -> list[str]:
 def _function(test: StatisticalTest) -> Callable[[Sample, StatisticalTest], Outcome]:
     """Imported late, as pingouin and statsmodels take seconds, and by name, so that the code's digest sees them."""
     if test.test == "ttest":
-        from premotor.stats.ttest import t_test
+        from premotor.stats.classical.ttest import t_test
 
         return t_test
     if test.on_arrays:
-        from premotor.stats.array_tests import array_test
+        from premotor.stats.permutation.array_tests import array_test
 
         return array_test
     if test.test == "mixed":
-        from premotor.stats.mixed import mixed
+        from premotor.stats.models.mixed import mixed
 
         return mixed
     if test.formula:
-        from premotor.stats.regression import linear, logistic
+        from premotor.stats.models.regression import linear, logistic
 
         return linear if test.test == "linear" else logistic
     if test.test == "correlation":
-        from premotor.stats.correlation import correlation
+        from premotor.stats.classical.correlation import correlation
 
         return correlation
     if test.test != "anova":
-        from premotor.stats.ranks import rank_test
+        from premotor.stats.classical.ranks import rank_test
 
         return rank_test
-    from premotor.stats.anova import anova
+    from premotor.stats.classical.anova import anova
 
     return anova

@@ -10,11 +10,11 @@ from scipy import special
 
 from premotor.plotting.gallery import Gallery
 from premotor.plotting.style import GREY, colours, panels
-from premotor.stats.cells import PARTICIPANT, Record, grouped, place
-from premotor.stats.effects import t_interval
-from premotor.stats.results import Outcome
-from premotor.stats.samples import Sample
-from premotor.stats.settings import StatisticalTest
+from premotor.stats.data.cells import PARTICIPANT, Record, grouped, place
+from premotor.stats.data.effects import t_interval
+from premotor.stats.data.results import Outcome
+from premotor.stats.data.samples import Sample
+from premotor.stats.data.settings import StatisticalTest
 
 MOST_MEMBERS = 12
 PANELS_PER_ROW = 3
@@ -29,7 +29,7 @@ def draw(gallery: Gallery, members: list[tuple[Sample, Outcome]], test: Statisti
     shown = [member for member in tested if id(member[0]) in chosen]
     limit = f" Of {len(tested)} tests, these {len(shown)} have the smallest p." if len(shown) < len(tested) else ""
     if shown and test.on_arrays:
-        from premotor.stats.array_figures import at_strongest, draw_maps
+        from premotor.stats.output.array_figures import at_strongest, draw_maps
 
         for number, (sample, outcome) in enumerate(shown, 1):
             # Nothing is marked in a member that the correction over the family does not pass.
@@ -148,7 +148,7 @@ def _scatter(axes: Any, sample: Sample, x: str, factors: list[str], test: Statis
 
 
 def _logistic_trend(xs: Any, ys: Any) -> tuple[Any, Any]:
-    from premotor.stats.regression import maximum_likelihood
+    from premotor.stats.models.regression import maximum_likelihood
 
     if np.ptp(xs) == 0 or np.ptp(ys) == 0 or len(xs) < 3:
         return [], []

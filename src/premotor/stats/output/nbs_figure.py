@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from premotor.arrays import Array
 from premotor.head.atlas import region_numbers
+from premotor.io.arrays import Array
 from premotor.plotting.gallery import Gallery
 from premotor.plotting.networks import connections, matrices, on_the_head
 from premotor.plotting.numbers import long_rows
-from premotor.stats.grid import Grid
-from premotor.stats.nbs import node_positions, pair_ends
+from premotor.stats.data.grid import Grid
+from premotor.stats.permutation.nbs import node_positions, pair_ends
 
 
 def draw_network(

@@ -2,11 +2,11 @@
 
 import math
 
-from premotor.stats.cells import place
-from premotor.stats.grid import CONTINUOUS
-from premotor.stats.results import CORRECTIONS, Interval, Result
-from premotor.stats.samples import Sample
-from premotor.stats.settings import StatisticalTest
+from premotor.stats.data.cells import place
+from premotor.stats.data.grid import CONTINUOUS
+from premotor.stats.data.results import CORRECTIONS, Interval, Result
+from premotor.stats.data.samples import Sample
+from premotor.stats.data.settings import StatisticalTest
 
 
 def sentence(result: Result, sample: Sample, test: StatisticalTest, family: int) -> str:

@@ -3,22 +3,22 @@
 import math
 from pathlib import Path
 
-from premotor.errors import PremotorError
-from premotor.findings import Findings
-from premotor.job import Job
+from premotor.core.errors import PremotorError
+from premotor.core.findings import Findings
+from premotor.core.job import Job
+from premotor.core.text import write_json
+from premotor.io.tables import write_table
 from premotor.plotting.gallery import Gallery
-from premotor.stats.cells import DESIGN, PARTICIPANT, Record, people, place
-from premotor.stats.family import by_term, run_family
-from premotor.stats.figures import draw
-from premotor.stats.grid import as_table, read_tested
-from premotor.stats.joining import Inputs
-from premotor.stats.reading import read_tables
-from premotor.stats.results import COLUMNS, EXTRA_COLUMNS, Outcome
-from premotor.stats.samples import Sample, samples_of
-from premotor.stats.sentences import sentence
-from premotor.stats.settings import StatisticalTest
-from premotor.tables import write_table
-from premotor.text import write_json
+from premotor.stats.data.cells import DESIGN, PARTICIPANT, Record, people, place
+from premotor.stats.data.grid import as_table, read_tested
+from premotor.stats.data.joining import Inputs
+from premotor.stats.data.reading import read_tables
+from premotor.stats.data.results import COLUMNS, EXTRA_COLUMNS, Outcome
+from premotor.stats.data.samples import Sample, samples_of
+from premotor.stats.data.settings import StatisticalTest
+from premotor.stats.output.family import by_term, run_family
+from premotor.stats.output.figures import draw
+from premotor.stats.output.sentences import sentence
 
 
 def make_test(job: Job) -> None:

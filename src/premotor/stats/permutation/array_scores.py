@@ -5,15 +5,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from premotor.arrays import Array
-from premotor.errors import PremotorError
-from premotor.stats import permutation
-from premotor.stats.cells import PARTICIPANT, Untestable, grouped, people
-from premotor.stats.effects import cohens_d, correlation_interval, partial_eta_squared, t_interval
-from premotor.stats.layout import Layout, kronecker, need_participants, need_variation
-from premotor.stats.results import Outcome, Result, difference
-from premotor.stats.samples import Sample, need_two_levels
-from premotor.stats.settings import StatisticalTest
+from premotor.core.errors import PremotorError
+from premotor.io.arrays import Array
+from premotor.stats.data.cells import PARTICIPANT, Untestable, grouped, people
+from premotor.stats.data.effects import cohens_d, correlation_interval, partial_eta_squared, t_interval
+from premotor.stats.data.layout import Layout, kronecker, need_participants, need_variation
+from premotor.stats.data.results import Outcome, Result, difference
+from premotor.stats.data.samples import Sample, need_two_levels
+from premotor.stats.data.settings import StatisticalTest
+from premotor.stats.permutation import resampling
 
 
 @dataclass(frozen=True)
@@ -39,16 +39,16 @@ class Scores:
             residuals = (residuals - residuals.mean(axis=1, keepdims=True)).reshape(-1, residuals.shape[2])
         return residuals
 
-    def permutations(self, count: int, rng: np.random.Generator) -> permutation.Permutations:
+    def permutations(self, count: int, rng: np.random.Generator) -> resampling.Permutations:
         if self.scores.ndim == 3:
-            return permutation.level_shuffles(self.scores, count, rng)
+            return resampling.level_shuffles(self.scores, count, rng)
         if self.groups is not None:
-            return permutation.group_shuffles(self.scores, self.groups, count, rng)
+            return resampling.group_shuffles(self.scores, self.groups, count, rng)
         if self.predictor is not None:
-            return permutation.predictor_shuffles(self.scores, self.predictor[:, None], count, rng)
-        return permutation.sign_flips(self.scores, count, rng)
+            return resampling.predictor_shuffles(self.scores, self.predictor[:, None], count, rng)
+        return resampling.sign_flips(self.scores, count, rng)
 
-    def effects(self, observed: permutation.Permutations) -> tuple[str, Array]:
+    def effects(self, observed: resampling.Permutations) -> tuple[str, Array]:
         statistic = observed.observed()
         if observed.df1 > 1:
             return "partial η²", statistic * observed.df1 / (statistic * observed.df1 + observed.df)

@@ -8,18 +8,18 @@ from itertools import product
 import numpy as np
 from scipy import sparse
 
-from premotor.arrays import Array, seeded
-from premotor.errors import PremotorError, listing
+from premotor.core.errors import PremotorError, listing
 from premotor.head.atlas import NO_LOCATION
-from premotor.stats import permutation
-from premotor.stats.array_scores import Scores, scores_of, summary, testable_points
-from premotor.stats.cells import Record
-from premotor.stats.grid import CONTINUOUS, Grid
-from premotor.stats.layout import lay_out
-from premotor.stats.neighbours import neighbours_of, unplaced_note
-from premotor.stats.results import CORRECTIONS, Outcome, Result, adjusted
-from premotor.stats.samples import Sample
-from premotor.stats.settings import StatisticalTest
+from premotor.io.arrays import Array, seeded
+from premotor.stats.data.cells import Record
+from premotor.stats.data.grid import CONTINUOUS, Grid
+from premotor.stats.data.layout import lay_out
+from premotor.stats.data.results import CORRECTIONS, Outcome, Result, adjusted
+from premotor.stats.data.samples import Sample
+from premotor.stats.data.settings import StatisticalTest
+from premotor.stats.permutation import resampling
+from premotor.stats.permutation.array_scores import Scores, scores_of, summary, testable_points
+from premotor.stats.permutation.neighbours import neighbours_of, unplaced_note
 
 NAMES = {
     "cluster": "cluster permutation test",
@@ -125,18 +125,18 @@ def _search(scores: Scores, neighbours: sparse.csr_array, test: StatisticalTest,
     ties = 2 if permutations.exact and sizes[:1] == sizes[1:] else 1
     if test.forms_clusters:
         threshold = test.cluster_threshold or permutations.threshold(test.cluster_p)
-        clusters = permutation.cluster_test(permutations, neighbours, threshold, test.cluster_statistic == "mass")
+        clusters = resampling.cluster_test(permutations, neighbours, threshold, test.cluster_statistic == "mass")
         how += f", and clusters formed at {'|t|' if name == 't' else name} > {threshold:.2f}"
         return _Search(
             name, statistic, effect, np.append(clusters.p, 1)[clusters.labels], clusters.labels, count, how, ties
         )
     if test.test == "bootstrap":
-        statistic, own_p = permutation.bootstrap_t(scores.split(), count := test.resamples, rng)
+        statistic, own_p = resampling.bootstrap_t(scores.split(), count := test.resamples, rng)
         p, how = adjusted(own_p, test.pointwise), f"{count} samples, {CORRECTIONS[test.pointwise]} corrected"
     else:
-        p = permutation.maximum_statistic(permutations)
+        p = resampling.maximum_statistic(permutations)
     labels = np.full(len(p), -1)
-    _, points, found = permutation.connected((np.sign(statistic) * (p < test.alpha))[None], neighbours)
+    _, points, found = resampling.connected((np.sign(statistic) * (p < test.alpha))[None], neighbours)
     labels[points] = found
     return _Search(name, statistic, effect, p, labels, count, how, ties if own_p is None else 1, own_p)
 

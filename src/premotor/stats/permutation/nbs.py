@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from premotor.arrays import Array
-from premotor.errors import PremotorError
+from premotor.core.errors import PremotorError
+from premotor.io.arrays import Array
 
 
 def pair_ends(labels: list[str]) -> tuple[list[str], Array]:

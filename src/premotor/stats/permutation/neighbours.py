@@ -7,10 +7,10 @@ import mne
 import numpy as np
 from scipy import sparse, spatial
 
-from premotor.arrays import Array
-from premotor.errors import listing
-from premotor.stats.grid import Grid
-from premotor.stats.nbs import pair_neighbours
+from premotor.core.errors import listing
+from premotor.io.arrays import Array
+from premotor.stats.data.grid import Grid
+from premotor.stats.permutation.nbs import pair_neighbours
 
 FEWEST_TO_TRIANGULATE = 4
 

@@ -13,7 +13,7 @@ import numpy as np
 from scipy import linalg, sparse, special
 from scipy.sparse.csgraph import connected_components
 
-from premotor.arrays import Array
+from premotor.io.arrays import Array
 
 # Numbers held at once: small enough to stay near the processor's cache.
 _BATCH = 2_000_000

@@ -6,12 +6,12 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
-from premotor.job import Job
-from premotor.labels import NOT_APPLICABLE
+from premotor.core.job import Job
+from premotor.core.labels import NOT_APPLICABLE, Row
+from premotor.io.tables import read_table
 from premotor.plotting.courses import shown_sites
 from premotor.plotting.gallery import Gallery
 from premotor.plotting.style import GREY, marks, panels
-from premotor.tables import Row, read_table
 
 MOST_PANELS = 6
 PANELS_PER_ROW = 3

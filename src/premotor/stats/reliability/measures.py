@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import scipy.special
 
-from premotor.arrays import Array
+from premotor.io.arrays import Array
 
 FEWEST_PARTICIPANTS = 3
 CONFIDENCE = 0.95

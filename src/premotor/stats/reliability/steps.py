@@ -4,11 +4,12 @@ from typing import Any
 
 import numpy as np
 
-from premotor.analyses.halves import TABLE, is_shared_size
-from premotor.findings import KEY_COLUMNS, MEASURE_COLUMNS, read_findings
-from premotor.job import Job
-from premotor.reliability.measures import FEWEST_PARTICIPANTS, SplitHalves
-from premotor.tables import Row, write_described
+from premotor.analyses._shared.halves import TABLE, is_shared_size
+from premotor.core.findings import KEY_COLUMNS, MEASURE_COLUMNS, read_findings
+from premotor.core.job import Job
+from premotor.core.labels import Row
+from premotor.io.tables import write_described
+from premotor.stats.reliability.measures import FEWEST_PARTICIPANTS, SplitHalves
 
 PLACE = ("analysis", *KEY_COLUMNS[1:])
 _PLACE_COLUMNS = {"analysis": "The analysis, as named in the config."} | {

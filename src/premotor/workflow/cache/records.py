@@ -13,8 +13,8 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from premotor.text import write_json
-from premotor.workflow.fingerprint import running_versions
+from premotor.core.text import write_json
+from premotor.workflow.cache.fingerprint import running_versions
 
 FOLDER = "provenance"
 SHARED_FOLDER = "alternatives/_shared"

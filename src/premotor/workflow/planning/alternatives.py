@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 from premotor.alternatives.agreement import MAIN
 from premotor.alternatives.expand import Alternative
-from premotor.workflow.plan import Plan, Section
-from premotor.workflow.steps import GROUP, PlannedJob
+from premotor.workflow.planning.plan import Plan, Section
+from premotor.workflow.planning.steps import GROUP, PlannedJob
 
 
 @dataclass(frozen=True)

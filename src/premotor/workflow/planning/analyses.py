@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 from graphlib import TopologicalSorter
 
-from premotor.analyses.base import Analysis, Stage
-from premotor.workflow.plan import Plan, Section
-from premotor.workflow.stages.epochs import EpochSteps
-from premotor.workflow.stages.head import head_inputs
-from premotor.workflow.steps import GROUP, SESSION_FILE, PlannedJob, Step, Unit
+from premotor.analyses._shared.base import Analysis, Stage
+from premotor.workflow.planning.epochs import EpochSteps
+from premotor.workflow.planning.head import head_inputs
+from premotor.workflow.planning.plan import Plan, Section
+from premotor.workflow.planning.steps import GROUP, SESSION_FILE, PlannedJob, Step, Unit
 
 
 @dataclass(frozen=True)
@@ -74,7 +74,7 @@ def _plan_table(plan: Plan, name: str, analysis: Analysis, findings: list[str]) 
     outputs = {"table": f"tables/{name}.tsv"} | {f"table_{table}": f"tables/{name}_{table}.tsv" for table in extra}
     settings = {"measures": dict(analysis.measures), "columns": dict(analysis.columns), "extra_tables": extra}
     jobs = {GROUP: PlannedJob({"findings": findings}, settings)}
-    return plan.add(f"{name}_table", "analyses", "premotor.analyses.collect:collect_tables", outputs, jobs)
+    return plan.add(f"{name}_table", "analyses", "premotor.analyses._shared.collect:collect_tables", outputs, jobs)
 
 
 def _stem(stage: Stage, name: str) -> str:

@@ -3,18 +3,18 @@
 from premotor.alternatives.agreement import MAIN
 from premotor.alternatives.expand import alternative_studies
 from premotor.config.study import Study
-from premotor.workflow.plan import Plan
-from premotor.workflow.sharing import AlternativePlan, SharedJobs
-from premotor.workflow.stages.alternatives import ResultTables, plan_comparison, plan_layout
-from premotor.workflow.stages.analyses import plan_analyses
-from premotor.workflow.stages.cleaning import plan_cleaning
-from premotor.workflow.stages.epochs import plan_epochs
-from premotor.workflow.stages.onsets import plan_onsets
-from premotor.workflow.stages.reliability import plan_reliability
-from premotor.workflow.stages.report import plan_quality, plan_report
-from premotor.workflow.stages.simulate import plan_simulation
-from premotor.workflow.stages.statistics import plan_statistics
-from premotor.workflow.steps import PlannedJob
+from premotor.workflow.planning.alternatives import ResultTables, plan_comparison, plan_layout
+from premotor.workflow.planning.analyses import plan_analyses
+from premotor.workflow.planning.cleaning import plan_cleaning
+from premotor.workflow.planning.epochs import plan_epochs
+from premotor.workflow.planning.onsets import plan_onsets
+from premotor.workflow.planning.plan import Plan
+from premotor.workflow.planning.reliability import plan_reliability
+from premotor.workflow.planning.report import plan_quality, plan_report
+from premotor.workflow.planning.sharing import AlternativePlan, SharedJobs
+from premotor.workflow.planning.simulate import plan_simulation
+from premotor.workflow.planning.statistics import plan_statistics
+from premotor.workflow.planning.steps import PlannedJob
 
 
 def plan_study(study: Study) -> Plan:

@@ -4,12 +4,12 @@ from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 from premotor.cleaning.settings import CleaningSettings, Decision
-from premotor.dataset.overview import Described
-from premotor.dataset.stated import stated_of
-from premotor.dataset.stimulation import pulse_times
-from premotor.labels import natural_key
-from premotor.workflow.plan import Plan
-from premotor.workflow.steps import SESSION_FILE, PlannedJob, Step, Unit
+from premotor.core.labels import natural_key
+from premotor.dataset.continuity.stated import stated_of
+from premotor.dataset.continuity.stimulation import pulse_times
+from premotor.dataset.survey.overview import Described
+from premotor.workflow.planning.plan import Plan
+from premotor.workflow.planning.steps import SESSION_FILE, PlannedJob, Step, Unit
 
 
 @dataclass(frozen=True)

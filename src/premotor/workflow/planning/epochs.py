@@ -3,8 +3,8 @@
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from premotor.workflow.plan import Plan
-from premotor.workflow.steps import SESSION_FILE, PlannedJob, Step, Unit
+from premotor.workflow.planning.plan import Plan
+from premotor.workflow.planning.steps import SESSION_FILE, PlannedJob, Step, Unit
 
 
 @dataclass(frozen=True)

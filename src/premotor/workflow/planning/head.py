@@ -3,9 +3,9 @@
 from pathlib import Path
 
 from premotor.head.settings import TALAIRACH, HeadSettings
-from premotor.workflow.fingerprint import content_digest
-from premotor.workflow.plan import Plan
-from premotor.workflow.steps import GROUP, PlannedJob, Unit
+from premotor.workflow.cache.fingerprint import content_digest
+from premotor.workflow.planning.plan import Plan
+from premotor.workflow.planning.steps import GROUP, PlannedJob, Unit
 
 
 def head_inputs(plan: Plan, settings: HeadSettings, unit: Unit = GROUP) -> dict[str, list[str]]:

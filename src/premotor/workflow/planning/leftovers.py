@@ -2,10 +2,10 @@
 
 from contextlib import suppress
 
-from premotor.errors import PremotorError, listing
-from premotor.text import read_json
-from premotor.workflow import records
-from premotor.workflow.plan import Plan
+from premotor.core.errors import PremotorError, listing
+from premotor.core.text import read_json
+from premotor.workflow.cache import records
+from premotor.workflow.planning.plan import Plan
 
 
 def leftovers(plan: Plan) -> list[str]:

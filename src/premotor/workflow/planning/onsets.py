@@ -2,13 +2,13 @@
 
 from typing import Any
 
-from premotor.dataset.recording import Recording
-from premotor.errors import PremotorError, listing, unknown
-from premotor.onsets.overrules import Overrule
-from premotor.onsets.settings import OnsetSettings, Video
-from premotor.onsets.sources import Source, video_path
-from premotor.workflow.plan import Plan, Section
-from premotor.workflow.steps import GROUP, SESSION_FILE, PlannedJob, Step, Unit
+from premotor.core.errors import PremotorError, listing, unknown
+from premotor.dataset.bids.recording import Recording
+from premotor.onsets.definitions.overrules import Overrule
+from premotor.onsets.definitions.settings import OnsetSettings, Video
+from premotor.onsets.signals.sources import Source, video_path
+from premotor.workflow.planning.plan import Plan, Section
+from premotor.workflow.planning.steps import GROUP, SESSION_FILE, PlannedJob, Step, Unit
 
 
 def plan_onsets(plan: Plan) -> dict[str, Step]:
@@ -81,7 +81,7 @@ def _plan_detection(plan: Plan, name: str, settings: OnsetSettings) -> Step:
         jobs[unit] = PlannedJob(inputs, own)
     endings = {"movements": "movements.tsv", "cues": "cues.tsv", "traces": "activity.npz", "findings": "onsets.json"}
     outputs = {output: f"{SESSION_FILE}_desc-{name}_{ending}" for output, ending in endings.items()}
-    return plan.add(f"onsets_{name}", "onsets", "premotor.onsets.steps:find_onsets", outputs, jobs)
+    return plan.add(f"onsets_{name}", "onsets", "premotor.onsets.output.steps:find_onsets", outputs, jobs)
 
 
 def _plan_tracking(plan: Plan, name: str, settings: OnsetSettings, video: Video, units: list[Unit]) -> Step:
@@ -96,7 +96,7 @@ def _plan_tracking(plan: Plan, name: str, settings: OnsetSettings, video: Video,
         inputs = {"videos": plan.raw(list(videos.values()))}
         jobs[unit] = PlannedJob(inputs, {"tracking": video.for_tracking(), "videos": videos})
     outputs = {"tracked": f"{SESSION_FILE}_desc-{name}_tracked.npz"}
-    return plan.add(f"onsets_{name}_tracking", "onsets", "premotor.onsets.track_step:track_videos", outputs, jobs)
+    return plan.add(f"onsets_{name}_tracking", "onsets", "premotor.onsets.video.track_step:track_videos", outputs, jobs)
 
 
 def _plan_results(plan: Plan, name: str, step: Step) -> Step:
@@ -105,7 +105,7 @@ def _plan_results(plan: Plan, name: str, step: Step) -> Step:
     sessions = [[unit.participant, unit.session] for unit in step.jobs]
     outputs = {"movements": f"tables/onsets/{name}.tsv", "cues": f"tables/onsets/{name}_cues.tsv"}
     jobs = {GROUP: PlannedJob(inputs, {"sessions": sessions})}
-    tables = plan.add(f"onsets_{name}_table", "onsets", "premotor.onsets.group_steps:join_tables", outputs, jobs)
+    tables = plan.add(f"onsets_{name}_table", "onsets", "premotor.onsets.output.group_steps:join_tables", outputs, jobs)
 
     drawing: dict[str, Any] = {"logarithmic": plan.study.config.onsets[name].signal != "force"}
     jobs = {
@@ -113,12 +113,12 @@ def _plan_results(plan: Plan, name: str, step: Step) -> Step:
         for unit in step.jobs
     }
     outputs = {"figures": f"{{folder}}/figures/{{label}}_desc-{name}_onsets/"}
-    pages = plan.add(f"onsets_{name}_pages", "onsets", "premotor.onsets.figures:draw_session", outputs, jobs)
+    pages = plan.add(f"onsets_{name}_pages", "onsets", "premotor.onsets.output.figures:draw_session", outputs, jobs)
 
     inputs = {table: [tables.file(table)] for table in tables.outputs} | {"traces": step.files("traces")}
     jobs = {GROUP: PlannedJob(inputs, drawing | {"pages": f"each session's folder figures/*_desc-{name}_onsets"})}
     outputs = {"figures": f"figures/onsets.{name}/"}
-    figures = plan.add(f"onsets_{name}_figures", "onsets", "premotor.onsets.figures:draw_group", outputs, jobs)
+    figures = plan.add(f"onsets_{name}_figures", "onsets", "premotor.onsets.output.figures:draw_group", outputs, jobs)
     folders = {unit.label: pages.file("figures", unit) for unit in pages.jobs}
     shown = [tables.file("movements")]
     plan.sections.append(Section("onsets", name, "Movements", shown, figures.file("figures"), pages=folders))
@@ -130,6 +130,6 @@ def _plan_agreement(plan: Plan, steps: dict[str, Step], tables: dict[str, Step])
     inputs |= {f"traces_{index}": step.files("traces") for index, step in enumerate(steps.values())}
     settings = {"match": {name: plan.study.config.onsets[name].match for name in steps}}
     outputs = {"agreement": "tables/onsets/agreement/classes.tsv", "pairs": "tables/onsets/agreement/pairs.tsv"}
-    function = "premotor.onsets.group_steps:compare_detectors"
+    function = "premotor.onsets.output.group_steps:compare_detectors"
     step = plan.add("onsets_agreement", "onsets", function, outputs, {GROUP: PlannedJob(inputs, settings)})
     plan.sections.append(Section("detectors", "agreement", "Movements", [step.file(output) for output in outputs]))

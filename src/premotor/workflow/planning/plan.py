@@ -7,10 +7,10 @@ from functools import cached_property
 from pathlib import Path
 
 from premotor.config.study import Study
-from premotor.dataset.overview import Described
+from premotor.dataset.survey.overview import Described
 from premotor.plotting.palette import condition_colours
-from premotor.workflow.records import Places, is_stale
-from premotor.workflow.steps import PlannedJob, Step, Unit
+from premotor.workflow.cache.records import Places, is_stale
+from premotor.workflow.planning.steps import PlannedJob, Step, Unit
 
 
 @dataclass(frozen=True)

@@ -1,8 +1,8 @@
 """Planning the reliability of the analyses that split their trials."""
 
-from premotor.workflow.plan import Plan, Section
-from premotor.workflow.stages.analyses import AnalysisSteps
-from premotor.workflow.steps import GROUP, PlannedJob
+from premotor.workflow.planning.analyses import AnalysisSteps
+from premotor.workflow.planning.plan import Plan, Section
+from premotor.workflow.planning.steps import GROUP, PlannedJob
 
 
 def plan_reliability(plan: Plan, analyses: dict[str, AnalysisSteps]) -> None:
@@ -17,14 +17,14 @@ def plan_reliability(plan: Plan, analyses: dict[str, AnalysisSteps]) -> None:
     tables = plan.add(
         "reliability",
         "report",
-        "premotor.reliability.steps:write_reliability",
+        "premotor.stats.reliability.steps:write_reliability",
         {"reliability": "tables/reliability.tsv", "precision": "tables/precision.tsv"},
         {GROUP: PlannedJob({"findings": [path for _, path in files]}, settings)},
     )
     figures = plan.add(
         "reliability_figures",
         "report",
-        "premotor.reliability.figures:draw",
+        "premotor.stats.reliability.figures:draw",
         {"figures": "figures/reliability/"},
         {GROUP: PlannedJob({"reliability": [tables.file("reliability")]}, {"colours": plan.colours(split)})},
     )

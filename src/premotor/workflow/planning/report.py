@@ -6,15 +6,15 @@ from pathlib import Path
 from typing import Any
 
 from premotor import __version__
-from premotor.dataset.overview import Described
-from premotor.dataset.selection import excluded_by
-from premotor.workflow.fingerprint import code_fingerprint
-from premotor.workflow.plan import Plan, Section
-from premotor.workflow.records import portable
-from premotor.workflow.stages.analyses import AnalysisSteps
-from premotor.workflow.stages.cleaning import CleaningSteps
-from premotor.workflow.stages.epochs import EpochSteps
-from premotor.workflow.steps import GROUP, PlannedJob, Step, Unit
+from premotor.dataset.bids.selection import excluded_by
+from premotor.dataset.survey.overview import Described
+from premotor.workflow.cache.fingerprint import code_fingerprint
+from premotor.workflow.cache.records import portable
+from premotor.workflow.planning.analyses import AnalysisSteps
+from premotor.workflow.planning.cleaning import CleaningSteps
+from premotor.workflow.planning.epochs import EpochSteps
+from premotor.workflow.planning.plan import Plan, Section
+from premotor.workflow.planning.steps import GROUP, PlannedJob, Step, Unit
 
 _ABSOLUTE_FOLDER = re.compile(r'(?<![^\s"])/(?:[^\s"/]+/)+')
 _DESCRIPTION = "dataset_description.json"
@@ -79,7 +79,7 @@ def plan_report(plan: Plan, overview: PlannedJob, alternative: str | None = None
     outputs = {"report": "report.html", "methods": "methods.txt", "description": _DESCRIPTION, "config": "config.json"}
     outputs["archive"] = "report.zip"
     job = PlannedJob({**overview.inputs, "files": files, "raw": plan.raw(about)}, {**overview.settings, **settings})
-    plan.add("report", "report", "premotor.report.front_page:write_report", outputs, {GROUP: job})
+    plan.add("report", "report", "premotor.report.pages.front_page:write_report", outputs, {GROUP: job})
 
 
 def _session_files(
@@ -117,7 +117,9 @@ def _from_findings(
 ) -> Step:
     listed = _listed(sources)
     jobs = {GROUP: PlannedJob(listed.inputs, {**listed.settings, **settings})}
-    return plan.add(name, "report", f"premotor.report.quality:{function}", {"table": f"tables/{name}.tsv"}, jobs)
+    return plan.add(
+        name, "report", f"premotor.report.summary.quality:{function}", {"table": f"tables/{name}.tsv"}, jobs
+    )
 
 
 def _left_out(plan: Plan, epochs: dict[str, EpochSteps]) -> list[dict[str, str]]:
@@ -140,7 +142,7 @@ def _plan_pages(plan: Plan, cleaning: CleaningSteps, onsets: dict[str, Step]) ->
         inputs["model"] = [cleaning.fit.file("model", unit)]
         jobs[unit] = PlannedJob(inputs, {"decisions": Path(plan.study.config.decisions).name})
     outputs = {"page": "{folder}/{label}_cleaning.html"}
-    return plan.add("cleaning_page", "report", "premotor.report.session_page:write_page", outputs, jobs)
+    return plan.add("cleaning_page", "report", "premotor.report.pages.session_page:write_page", outputs, jobs)
 
 
 def _in_layout(section: Section, plan: Plan) -> dict[str, Any]:

@@ -7,9 +7,9 @@ from contextlib import suppress
 from functools import cached_property
 from pathlib import Path
 
-from premotor.dataset.overview import Described
-from premotor.workflow.plan import Plan
-from premotor.workflow.steps import GROUP, Step, Unit
+from premotor.dataset.survey.overview import Described
+from premotor.workflow.planning.plan import Plan
+from premotor.workflow.planning.steps import GROUP, Step, Unit
 
 # Python with the libraries loaded, and what is held whatever the input.
 BASE_MB = 1000

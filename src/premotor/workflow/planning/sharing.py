@@ -7,10 +7,10 @@ inputs, so that it belongs to no one alternative, and adding or renaming one mov
 from dataclasses import replace
 
 from premotor.config.study import Study
-from premotor.workflow.fingerprint import content_digest
-from premotor.workflow.plan import Plan
-from premotor.workflow.records import SHARED_FOLDER
-from premotor.workflow.steps import Step, Unit
+from premotor.workflow.cache.fingerprint import content_digest
+from premotor.workflow.cache.records import SHARED_FOLDER
+from premotor.workflow.planning.plan import Plan
+from premotor.workflow.planning.steps import Step, Unit
 
 
 class SharedJobs:

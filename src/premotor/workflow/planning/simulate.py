@@ -2,9 +2,9 @@
 
 from premotor.head.settings import HeadSettings
 from premotor.simulate.layout import PARTICIPANTS_TABLE, participant_ids, runs_of, sessions_table
-from premotor.workflow.plan import Plan
-from premotor.workflow.stages.head import head_inputs
-from premotor.workflow.steps import GROUP, PlannedJob, Unit
+from premotor.workflow.planning.head import head_inputs
+from premotor.workflow.planning.plan import Plan
+from premotor.workflow.planning.steps import GROUP, PlannedJob, Unit
 
 
 def plan_simulation(plan: Plan) -> None:

@@ -1,12 +1,12 @@
 """Planning the statistical tests."""
 
-from premotor.analyses.per_trial import TABLE
-from premotor.stats.foreseen import foreseen_labels
-from premotor.stats.reading import condition_factors, sources_of, user_tables
-from premotor.stats.settings import StatisticalTest
-from premotor.workflow.plan import Plan, Section
-from premotor.workflow.stages.analyses import AnalysisSteps
-from premotor.workflow.steps import GROUP, PlannedJob, Step
+from premotor.analyses._shared.per_trial import TABLE
+from premotor.stats.data.foreseen import foreseen_labels
+from premotor.stats.data.reading import condition_factors, sources_of, user_tables
+from premotor.stats.data.settings import StatisticalTest
+from premotor.workflow.planning.analyses import AnalysisSteps
+from premotor.workflow.planning.plan import Plan, Section
+from premotor.workflow.planning.steps import GROUP, PlannedJob, Step
 
 
 def plan_statistics(plan: Plan, analyses: dict[str, AnalysisSteps]) -> dict[str, Step]:
@@ -21,7 +21,9 @@ def plan_statistics(plan: Plan, analyses: dict[str, AnalysisSteps]) -> dict[str,
             "figures": f"figures/statistics/{name}/",
         }
         jobs = {GROUP: _job(plan, name, test, analyses)}
-        step = steps[name] = plan.add(f"test_{name}", "statistics", "premotor.stats.steps:make_test", outputs, jobs)
+        step = steps[name] = plan.add(
+            f"test_{name}", "statistics", "premotor.stats.output.steps:make_test", outputs, jobs
+        )
         tables = [step.file(output) for output in shown]
         plan.sections.append(Section("statistics", name, "Statistics", tables, step.file("figures"), step.file("text")))
     return steps

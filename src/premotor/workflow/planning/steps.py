@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from premotor.job import session_label
-from premotor.labels import NOT_APPLICABLE
-from premotor.workflow import records
-from premotor.workflow.fingerprint import code_fingerprint
+from premotor.core.job import session_label
+from premotor.core.labels import NOT_APPLICABLE
+from premotor.workflow.cache import records
+from premotor.workflow.cache.fingerprint import code_fingerprint
 
 SESSION_FILE = "{folder}/eeg/{label}"
 

@@ -11,14 +11,14 @@ from snakemake.io import directory
 
 from premotor.config.links import without_braces
 from premotor.config.study import load_study
-from premotor.errors import PremotorError
-from premotor.text import is_dangling
-from premotor.workflow.build import plan_study
-from premotor.workflow.leftovers import leftover_warnings
-from premotor.workflow.plan import Plan
-from premotor.workflow.rules import Rule
-from premotor.workflow.run import FAILURE_MARK
-from premotor.workflow.warm import start_parent
+from premotor.core.errors import PremotorError
+from premotor.core.text import is_dangling
+from premotor.workflow.planning.build import plan_study
+from premotor.workflow.planning.leftovers import leftover_warnings
+from premotor.workflow.planning.plan import Plan
+from premotor.workflow.running.rules import Rule
+from premotor.workflow.running.run import FAILURE_MARK
+from premotor.workflow.running.warm import start_parent
 
 DEFAULT_CONFIG = Path("config.yaml")
 _STARTED = time.time()

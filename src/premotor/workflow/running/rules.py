@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from functools import cache
 from typing import Any
 
-from premotor.workflow.plan import Plan
-from premotor.workflow.resources import Needs
-from premotor.workflow.steps import GROUP, Step, Unit
+from premotor.workflow.planning.plan import Plan
+from premotor.workflow.planning.resources import Needs
+from premotor.workflow.planning.steps import GROUP, Step, Unit
 
 WILDCARDS = {"folder": r"sub-[^/]+(/ses-[^/]+)?", "label": r"sub-[^/_]+(_ses-[^/_]+)?", "key": r"[0-9a-f]+"}
 

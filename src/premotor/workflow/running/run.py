@@ -12,12 +12,12 @@ from contextlib import redirect_stderr, redirect_stdout
 from pathlib import Path
 from typing import Any
 
-from premotor.errors import PremotorError
-from premotor.formats import FORMAT_FILE, write_results_format
-from premotor.job import Job, session_label
-from premotor.labels import NOT_APPLICABLE
-from premotor.workflow.records import Places, describe_inputs, write_record
-from premotor.workflow.staging import publish, staged_sizes, staging_folder
+from premotor.core.errors import PremotorError
+from premotor.core.job import Job, session_label
+from premotor.core.labels import NOT_APPLICABLE
+from premotor.io.formats import FORMAT_FILE, write_results_format
+from premotor.workflow.cache.records import Places, describe_inputs, write_record
+from premotor.workflow.running.staging import publish, staged_sizes, staging_folder
 
 FAILURE_MARK = "FAILED: "
 USAGE_MARK = "Used: "

@@ -21,7 +21,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from premotor.workflow.run import ONE_THREAD, run_job
+from premotor.workflow.running.run import ONE_THREAD, run_job
 
 _ADDRESS_VARIABLE = "PREMOTOR_WARM_PARENT"
 # What jobs import only once they need it. Each job's own module is loaded when it is first asked for.

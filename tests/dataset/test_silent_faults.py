@@ -9,7 +9,7 @@ from support.bids import alternating_events
 from support.running import run_study
 from support.untidy import EVENTS, assert_same, signal
 
-from premotor.tables import read_table
+from premotor.io.tables import read_table
 
 
 def test_ica_that_removes_nothing_returns_its_input(study, clean):

@@ -1,0 +1,1 @@
+from support.untidy import clean, study  # noqa: F401
