@@ -22,11 +22,12 @@ def plan_layout(main: Plan, alternative: Alternative, own: Plan) -> None:
     # With its home, so that a switch to other results of the same name is noticed.
     records = [[own.places.in_layout(step.record_file(unit)), step.homes[unit]] for step, unit in jobs]
     main.add(
-        f"lay_out_{alternative.name}",
+        "lay_out_{alternative}",
         "alternatives",
         "premotor.alternatives.layout:lay_out",
         {"choices": f"alternatives/{alternative.name}/choices.json"},
         {GROUP: PlannedJob({"records": files}, {"records": records, "choices": alternative.choices})},
+        alternative.name,
     )
 
 

@@ -57,14 +57,14 @@ def _plan_analysis(plan: Plan, name: str, analysis: Analysis, trials: EpochSteps
     for stage in analysis.stages():
         outputs = {output: f"{_stem(stage, name)}_{ending}" for output, ending in stage.outputs.items()}
         jobs = {unit: job(unit, stage, sessions) for unit, sessions in _units(stage, trials).items()}
-        steps.append(plan.add(f"{name}_{stage.name}", "analyses", stage.function, outputs, jobs))
+        steps.append(plan.add(f"{{analysis}}_{stage.name}", "analyses", stage.function, outputs, jobs, name))
 
     table = _plan_table(plan, name, analysis, _outputs_for(steps, GROUP)["findings"])
     drawing = Stage("figures", analysis.figures, per="group", reads_trials=False)
     base = job(GROUP, drawing, list(trials.epochs.jobs))
     tables = {output: [table.file(output)] for output in table.outputs}
     jobs = {GROUP: PlannedJob({**base.inputs, **tables}, {**base.settings, "colours": plan.colours([name])})}
-    figures = plan.add(f"{name}_figures", "analyses", drawing.function, {"figures": f"figures/{name}/"}, jobs)
+    figures = plan.add("{analysis}_figures", "analyses", drawing.function, {"figures": f"figures/{name}/"}, jobs, name)
     plan.sections.append(Section("analyses", name, analysis.title, [table.file("table")], figures.file("figures")))
     return AnalysisSteps(trials, steps, table)
 
@@ -74,7 +74,9 @@ def _plan_table(plan: Plan, name: str, analysis: Analysis, findings: list[str]) 
     outputs = {"table": f"tables/{name}.tsv"} | {f"table_{table}": f"tables/{name}_{table}.tsv" for table in extra}
     settings = {"measures": dict(analysis.measures), "columns": dict(analysis.columns), "extra_tables": extra}
     jobs = {GROUP: PlannedJob({"findings": findings}, settings)}
-    return plan.add(f"{name}_table", "analyses", "premotor.analyses._shared.collect:collect_tables", outputs, jobs)
+    return plan.add(
+        "{analysis}_table", "analyses", "premotor.analyses._shared.collect:collect_tables", outputs, jobs, name
+    )
 
 
 def _stem(stage: Stage, name: str) -> str:

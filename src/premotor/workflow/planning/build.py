@@ -18,8 +18,14 @@ from premotor.workflow.planning.steps import PlannedJob
 
 
 def plan_study(study: Study) -> Plan:
-    alternatives = alternative_studies(study)
-    plan = Plan(study)
+    plan = _filled(Plan(study))
+    # An analysis named `test` and a test named `table` would both have the step `test_table`.
+    steps = {(step.name, step.kind) for step in plan.steps}
+    return plan if len(dict(steps)) == len(steps) else _filled(Plan(study, marks_subjects=True))
+
+
+def _filled(plan: Plan) -> Plan:
+    alternatives = alternative_studies(plan.study)
     tables = {}
     tables[MAIN], overview = _plan_flow(plan)
     if alternatives:

@@ -28,11 +28,13 @@ def plan_cleaning(plan: Plan) -> CleaningSteps:
         for unit, session in plan.sessions.items()
     }
     shared = {"cleaning": settings.for_fitting(), "seed": config.seed}
+    outputs = {"model": f"{SESSION_FILE}_desc-cleaning_model.json"}
+    outputs |= {"ica": f"{SESSION_FILE}_ica.fif"} if settings.ica else {}
     fit = plan.add(
         "fit_cleaning",
         "cleaning",
         "premotor.cleaning.fit:fit_cleaning",
-        {"model": f"{SESSION_FILE}_desc-cleaning_model.json"},
+        outputs,
         {
             unit: PlannedJob({"raw": raw[unit]}, {**shared, "runs": to_fit[unit], "decision": decision.on_channels()})
             for unit, decision in decisions.items()

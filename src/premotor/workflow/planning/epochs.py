@@ -55,8 +55,9 @@ def _plan_set(plan: Plan, name: str, cleaning: Step, onsets: dict[str, Step]) ->
             own = {"recordings": [asdict(run) for run in recordings], "detectors": detectors}
             jobs[unit] = PlannedJob(inputs, shared | own)
     outputs = {
+        "epochs": f"{SESSION_FILE}_desc-{name}_epo.fif",
         "about": f"{SESSION_FILE}_desc-{name}_epo.json",
         "trials": f"{SESSION_FILE}_desc-{name}_trials.tsv",
         "findings": f"{SESSION_FILE}_desc-{name}_counts.json",
     }
-    return plan.add(f"epochs_{name}", "epochs", "premotor.epochs.steps:make_epochs", outputs, jobs)
+    return plan.add("epochs_{epochs}", "epochs", "premotor.epochs.steps:make_epochs", outputs, jobs, name)

@@ -30,7 +30,8 @@ def head_inputs(plan: Plan, settings: HeadSettings, unit: Unit = GROUP) -> dict[
 def _shared(plan: Plan, file: str, function: str, job: PlannedJob) -> list[str]:
     """The step that makes a file is added to the plan when it is first needed."""
     name = file.partition(".")[0]
-    step = next((step for step in plan.steps if step.name == name), None) or plan.add(
-        name, "analyses", f"premotor.head.{function}", {"head": f"head/{file}"}, {GROUP: job}
+    kind = "{head}" if file.endswith(".npz") else name
+    step = next((step for step in plan.steps if (step.kind, step.subject) == (kind, name)), None) or plan.add(
+        kind, "analyses", f"premotor.head.{function}", {"head": f"head/{file}"}, {GROUP: job}, name
     )
     return [step.file("head")]

@@ -81,7 +81,7 @@ def _plan_detection(plan: Plan, name: str, settings: OnsetSettings) -> Step:
         jobs[unit] = PlannedJob(inputs, own)
     endings = {"movements": "movements.tsv", "cues": "cues.tsv", "traces": "activity.npz", "findings": "onsets.json"}
     outputs = {output: f"{SESSION_FILE}_desc-{name}_{ending}" for output, ending in endings.items()}
-    return plan.add(f"onsets_{name}", "onsets", "premotor.onsets.output.steps:find_onsets", outputs, jobs)
+    return plan.add("onsets_{detector}", "onsets", "premotor.onsets.output.steps:find_onsets", outputs, jobs, name)
 
 
 def _plan_tracking(plan: Plan, name: str, settings: OnsetSettings, video: Video, units: list[Unit]) -> Step:
@@ -96,7 +96,9 @@ def _plan_tracking(plan: Plan, name: str, settings: OnsetSettings, video: Video,
         inputs = {"videos": plan.raw(list(videos.values()))}
         jobs[unit] = PlannedJob(inputs, {"tracking": video.for_tracking(), "videos": videos})
     outputs = {"tracked": f"{SESSION_FILE}_desc-{name}_tracked.npz"}
-    return plan.add(f"onsets_{name}_tracking", "onsets", "premotor.onsets.video.track_step:track_videos", outputs, jobs)
+    return plan.add(
+        "onsets_{detector}_tracking", "onsets", "premotor.onsets.video.track_step:track_videos", outputs, jobs, name
+    )
 
 
 def _plan_results(plan: Plan, name: str, step: Step) -> Step:
@@ -105,7 +107,9 @@ def _plan_results(plan: Plan, name: str, step: Step) -> Step:
     sessions = [[unit.participant, unit.session] for unit in step.jobs]
     outputs = {"movements": f"tables/onsets/{name}.tsv", "cues": f"tables/onsets/{name}_cues.tsv"}
     jobs = {GROUP: PlannedJob(inputs, {"sessions": sessions})}
-    tables = plan.add(f"onsets_{name}_table", "onsets", "premotor.onsets.output.group_steps:join_tables", outputs, jobs)
+    tables = plan.add(
+        "onsets_{detector}_table", "onsets", "premotor.onsets.output.group_steps:join_tables", outputs, jobs, name
+    )
 
     drawing: dict[str, Any] = {"logarithmic": plan.study.config.onsets[name].signal != "force"}
     jobs = {
@@ -113,12 +117,16 @@ def _plan_results(plan: Plan, name: str, step: Step) -> Step:
         for unit in step.jobs
     }
     outputs = {"figures": f"{{folder}}/figures/{{label}}_desc-{name}_onsets/"}
-    pages = plan.add(f"onsets_{name}_pages", "onsets", "premotor.onsets.output.figures:draw_session", outputs, jobs)
+    pages = plan.add(
+        "onsets_{detector}_pages", "onsets", "premotor.onsets.output.figures:draw_session", outputs, jobs, name
+    )
 
     inputs = {table: [tables.file(table)] for table in tables.outputs} | {"traces": step.files("traces")}
     jobs = {GROUP: PlannedJob(inputs, drawing | {"pages": f"each session's folder figures/*_desc-{name}_onsets"})}
     outputs = {"figures": f"figures/onsets.{name}/"}
-    figures = plan.add(f"onsets_{name}_figures", "onsets", "premotor.onsets.output.figures:draw_group", outputs, jobs)
+    figures = plan.add(
+        "onsets_{detector}_figures", "onsets", "premotor.onsets.output.figures:draw_group", outputs, jobs, name
+    )
     folders = {unit.label: pages.file("figures", unit) for unit in pages.jobs}
     shown = [tables.file("movements")]
     plan.sections.append(Section("onsets", name, "Movements", shown, figures.file("figures"), pages=folders))

@@ -1,8 +1,7 @@
 """The steps of a study, and what the report shows of them."""
 
-import re
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 
@@ -29,14 +28,14 @@ class Section:
 
 
 class Plan:
-    def __init__(self, study: Study) -> None:
+    def __init__(self, study: Study, marks_subjects: bool = False) -> None:
         self.study = study
         self.results = _named_folder(Path(study.config.results).expanduser())
         self.bids_root = _named_folder(study.dataset.root)
         self.places = Places(self.results, self.bids_root)
         self.warnings = list(study.warnings)
         self.steps: list[Step] = []
-        self._names = {"all"}
+        self.marks_subjects = marks_subjects
         self.sections: list[Section] = []
         self.sessions: dict[Unit, list[Described]] = {
             Unit(runs[0].recording.participant, runs[0].recording.session): runs
@@ -45,17 +44,15 @@ class Plan:
 
     def add(
         self,
-        name: str,
+        kind: str,
         stage: str,
         function: str,
         outputs: Mapping[str, str],
         jobs: Mapping[Unit, PlannedJob],
+        subject: str = "",
     ) -> Step:
-        name = re.sub(r"\W", "_", name)
-        while name in self._names:
-            name += "_"
-        self._names.add(name)
-        step = self._placed(Step(name, stage, function, outputs, jobs, self.results, self.bids_root))
+        step = Step(kind, subject, stage, function, outputs, jobs, self.results, self.bids_root)
+        step = self._placed(replace(step, is_marked=self.marks_subjects))
         self.steps.append(step)
         return step
 

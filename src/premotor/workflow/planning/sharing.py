@@ -15,7 +15,7 @@ from premotor.workflow.planning.steps import Step, Unit
 
 class SharedJobs:
     def __init__(self, main: Plan) -> None:
-        self._main = main
+        self.main = main
         self._homes = {self._key(step, unit): "" for step in main.steps for unit in step.jobs}
 
     def place(self, step: Step) -> Step:
@@ -27,11 +27,11 @@ class SharedJobs:
                 self._homes[key], new[unit] = f"{SHARED_FOLDER}/{family}/{key}", job
             homes[unit] = self._homes[key]
         if new:
-            self._main.steps.append(replace(step, jobs=new, homes=homes))
+            self.main.steps.append(replace(step, jobs=new, homes=homes))
         return replace(step, homes=homes)
 
     def _key(self, step: Step, unit: Unit) -> str:
-        job, places = step.jobs[unit], self._main.places
+        job, places = step.jobs[unit], self.main.places
         inputs = {name: [places.name(path, with_home=True) for path in paths] for name, paths in job.inputs.items()}
         own_files = [path for path in job.files if places.name(path).startswith("user:")]
         return content_digest([step.name, step.function, step.outputs, unit.label, job.settings, inputs, own_files])
@@ -39,7 +39,7 @@ class SharedJobs:
 
 class AlternativePlan(Plan):
     def __init__(self, study: Study, shared: SharedJobs) -> None:
-        super().__init__(study)
+        super().__init__(study, shared.main.marks_subjects)
         self._shared = shared
 
     def _placed(self, step: Step) -> Step:

@@ -22,7 +22,7 @@ def plan_statistics(plan: Plan, analyses: dict[str, AnalysisSteps]) -> dict[str,
         }
         jobs = {GROUP: _job(plan, name, test, analyses)}
         step = steps[name] = plan.add(
-            f"test_{name}", "statistics", "premotor.stats.output.steps:make_test", outputs, jobs
+            "test_{test}", "statistics", "premotor.stats.output.steps:make_test", outputs, jobs, name
         )
         tables = [step.file(output) for output in shown]
         plan.sections.append(Section("statistics", name, "Statistics", tables, step.file("figures"), step.file("text")))

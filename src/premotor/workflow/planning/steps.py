@@ -1,8 +1,10 @@
 """A step is one function with its planned jobs."""
 
 import json
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +14,7 @@ from premotor.workflow.cache import records
 from premotor.workflow.cache.fingerprint import code_fingerprint
 
 SESSION_FILE = "{folder}/eeg/{label}"
+BLANK = re.compile(r"\{(\w+)\}")
 
 
 @dataclass(frozen=True)
@@ -50,9 +53,12 @@ class PlannedJob:
 
 @dataclass(frozen=True)
 class Step:
-    name: str
+    kind: str
+    """The name that like steps share, by which their rule finds them, such as `epochs_{epochs}`."""
+    subject: str
+    """The config's name that fills the blank in `kind`."""
     stage: str
-    """The file in `rules/` that makes its rule."""
+    """The file in `rules/` that holds its rule."""
     function: str
     outputs: Mapping[str, str]
     """Patterns under the results folder. One that ends in `/` is a folder."""
@@ -61,6 +67,16 @@ class Step:
     bids_root: Path
     homes: Mapping[Unit, str] = field(default_factory=dict)
     """For an alternative's jobs: the folder under the results that stands in for it."""
+    is_marked: bool = False
+    """Whether the name sets the subject apart, as it must where two steps would otherwise have one name."""
+
+    @cached_property
+    def name_pattern(self) -> str:
+        return BLANK.sub(r"+\g<0>+", self.kind) if self.is_marked else self.kind
+
+    @cached_property
+    def name(self) -> str:
+        return BLANK.sub(self.subject, self.name_pattern)
 
     def home(self, unit: Unit) -> str:
         return f"{self.results}/{home}" if (home := self.homes.get(unit)) else str(self.results)

@@ -67,7 +67,7 @@ def rules_by_stage(plan: Plan, grouped: bool = True) -> dict[str, list[Rule]]:
     for step in plan.steps:
         for unit in step.jobs:
             family, key = posixpath.split(step.homes.get(unit, ""))
-            name = posixpath.basename(family).replace("-", "_") if key else step.name
+            name = posixpath.basename(family).replace("-", "_") if key else step.name.replace("-", "_")
             if name not in rules:
                 rules[name] = Rule(name, step, f"{family}/{{key}}" if key else "", needs)
             rules[name].jobs[key, unit.label] = step, unit
