@@ -4,6 +4,7 @@ import csv
 import json
 
 import mne
+import numpy as np
 import pytest
 from support.bids import alternating_events
 from support.running import run_study
@@ -46,6 +47,13 @@ def test_a_condition_with_all_trials_rejected_is_an_exclusion(study, clean):
     epochs = {"move": study.config()["epochs"]["move"] | {"reject": {"absolute_uv": 200}}}
     assert_same(study.numbers(epochs=epochs)[: len(clean)], clean)
     assert [(row["participant_id"], row["condition"]) for row in study.table("exclusions")] == [("sub-02", "right")]
+
+
+def test_a_session_with_no_trial_has_an_average_that_is_no_data(study):
+    epochs = {"move": study.config()["epochs"]["move"] | {"reject": {"absolute_uv": 0.01}}}
+    results = run_study(study.config() | {"epochs": epochs}, study.folder / "results")
+    (average,) = mne.read_evokeds(results / "sub-01/eeg/sub-01_desc-wave_ave.fif", verbose="error")
+    assert (average.comment, average.nave) == ("no trials", 0) and np.isnan(average.data).all()
 
 
 @pytest.mark.slow

@@ -60,7 +60,8 @@ def test_rejection_follows_the_baseline_and_may_leave_nothing(tmp_path):
     assert len(Cut(tmp_path, limited | {"baseline": [-1, 0]}).onsets("left")) == 2
     cut = Cut(tmp_path, limited)
     assert cut.data() == {}
-    assert not cut.fif.exists()
+    empty = mne.read_epochs(cut.fif, verbose="error")
+    assert (len(empty), empty.ch_names, empty.tmin, empty.tmax) == (0, CHANNELS, -1, 2)
 
 
 def test_no_epoch_or_filter_crosses_a_break(tmp_path):

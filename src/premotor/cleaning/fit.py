@@ -131,18 +131,20 @@ def _add_ica(job: Job, model: CleaningModel, copies: list[FastCopy], sfreq: floa
     if model.rank >= 2:
         model.rank = true_rank(data, model.rank)
     n_components = min(settings.components, model.rank)
+    positions = {name: np.array(point) for name, point in model.positions.items()}
+    info, file = eeg_info(model.channels, sfreq, positions), job.outputs["ica"]
     if n_components < 2 or data.shape[1] < n_components**2:
         model.notes.append("There are too few channels or samples for ICA, so none was fitted.")
+        decomposition.identity_ica(info).save(file, verbose="error")
         return
     if data.shape[1] < SAMPLES_PER_WEIGHT * n_components**2:
         model.notes.append(f"{data.shape[1] / sfreq:.0f} s of data is little for {n_components} ICA components.")
-    positions = {name: np.array(point) for name, point in model.positions.items()}
-    raw = mne.io.RawArray(data, eeg_info(model.channels, sfreq, positions), verbose="error")
+    raw = mne.io.RawArray(data, info, verbose="error")
     seed = int(seeded(job.settings["seed"], "ica").integers(2**31))
     ica = decomposition.fit_ica(raw, n_components, seed)
     if ica.n_iter_ >= decomposition.MOST_ITERATIONS:
         model.notes.append(f"ICA did not converge in {ica.n_iter_} iterations. Look at its components.")
-    ica.save(job.outputs["model"].with_name(f"{job.label}_ica.fif"), verbose="error")
+    ica.save(file, verbose="error")
 
     filters = decomposition.spatial_filters(ica)
     sources = filters @ data

@@ -47,6 +47,18 @@ def fit_ica(raw: mne.io.BaseRaw, n_components: int, seed: int) -> mne.preprocess
     return ica
 
 
+def identity_ica(info: mne.Info) -> mne.preprocessing.ICA:
+    """Stands in where no ICA can be fitted, as MNE reads none without components. Applying it changes nothing."""
+    count = info["nchan"]
+    ica = mne.preprocessing.ICA(method="picard")
+    ica.info, ica.ch_names, ica.current_fit = info.copy(), info["ch_names"], "raw"
+    ica.info["description"] = "No ICA was fitted: each component is one channel, and none was removed."
+    ica.pre_whitener_, ica.pca_mean_, ica.pca_explained_variance_ = np.ones((count, 1)), np.zeros(count), np.ones(count)
+    ica.pca_components_ = ica.unmixing_matrix_ = np.eye(count)
+    ica.n_samples_, ica.n_iter_, ica.reject_ = 0, 0, None
+    return ica
+
+
 def spatial_filters(ica: mne.preprocessing.ICA) -> Array:
     """The matrix that turns channels, in volts, into the components' time courses."""
     return ica.unmixing_matrix_ @ ica.pca_components_[: ica.n_components_] / ica.pre_whitener_.T

@@ -81,9 +81,8 @@ def make_epochs(job: Job) -> None:
     _tell_bridged(trials, bridged, name, cleaned.info["sfreq"], findings)
     overlaps = sum(later - earlier < len(times) for earlier, later in pairwise(kept))
     findings.measure("trials_overlapping", overlaps, "count", len(kept), window=name)
-    fif = job.outputs["about"].with_suffix(".fif")
-    if kept:
-        _write_epochs(fif, data, times, cleaned.info, trials)
+    fif = job.outputs["epochs"]
+    _write_epochs(fif, data, times, cleaned.info, trials)
     about = {"settings": settings.plain(), "file": fif.name if kept else None}
     if bridged:
         about["bridged"] = {str(sample): spans for sample, spans in bridged.items()}
@@ -216,6 +215,9 @@ def _write_epochs(path: Path, data: Array, times: Array, info: mne.Info, trials:
     # MNE takes "a/b" as belonging to both a and b, and cannot read back a label with a semicolon.
     labels = ["/".join(names).replace(";", ",") for names in conditions.values()]
     codes = {label: code for code, label in enumerate(sorted(set(labels)), 1)}
-    events = np.array([[sample, 0, codes[label]] for sample, label in zip(conditions, labels, strict=True)])
+    events = np.array([[sample, 0, codes[label]] for sample, label in zip(conditions, labels, strict=True)], dtype=int)
     data /= MICROVOLTS
-    mne.EpochsArray(data, info, events, times[0], codes, verbose="error").save(path, verbose="error")
+    # MNE reads back no file whose log is empty.
+    log = None if len(data) else (("no trial was kept",),)
+    epochs = mne.EpochsArray(data, info, events.reshape(-1, 3), times[0], codes, drop_log=log, verbose="error")
+    epochs.save(path, verbose="error")

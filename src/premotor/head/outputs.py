@@ -5,6 +5,7 @@ from itertools import product
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import nibabel
 import numpy as np
 
 from premotor.core.errors import PremotorError
@@ -12,6 +13,7 @@ from premotor.core.job import Job
 from premotor.core.text import write_json
 from premotor.head.grid import NO_VOXELS, Grid, write_grid
 from premotor.head.images import nearest_labels, to_image
+from premotor.head.map_files import SIDECAR
 from premotor.io.arrays import Array, NamedArray
 
 if TYPE_CHECKING:
@@ -52,7 +54,17 @@ def write_nifti(stem: Path, maps: Array, voxels: Array, volumes: Sequence[Mappin
     write_json(Path(f"{stem}.json"), {"Space": "MNI152", "Units": unit, "Volumes": list(volumes)})
 
 
-def write_voxel_array(stem: Path, array: NamedArray) -> None:
+def write_maps(job: Job, arrays: Mapping[str, NamedArray]) -> None:
+    """Every map that the stage declares with `map_outputs`. One that has no array gets an image without a value."""
+    for output, path in job.outputs.items():
+        if output.endswith(SIDECAR):
+            if array := arrays.get(output.removesuffix(SIDECAR)):
+                _write_voxel_array(path.with_suffix(""), array)
+            else:
+                _write_no_map(path.with_suffix(""))
+
+
+def _write_voxel_array(stem: Path, array: NamedArray) -> None:
     """An array whose last axis is `voxel`, with a volume for each combination of the others."""
     axes = {axis: labels for axis, labels in array.axes.items() if axis != "voxel"}
     volumes = [dict(zip(axes, labels, strict=True)) for labels in product(*axes.values())]
@@ -60,6 +72,7 @@ def write_voxel_array(stem: Path, array: NamedArray) -> None:
     write_nifti(stem, array.values.reshape(len(volumes), -1), voxels, volumes, array.unit)
 
 
-def beside(findings: Path, name: str) -> Path:
-    """The stem of a further file next to a stage's findings, such as `…_desc-sources_power`."""
-    return findings.with_name(f"{findings.name.rpartition('_')[0]}_{name}")
+def _write_no_map(stem: Path) -> None:
+    """NIfTI has no image without voxels, so this has one, which is NaN."""
+    nibabel.Nifti1Image(np.full((1, 1, 1, 1), np.nan, dtype=np.float32), np.eye(4)).to_filename(f"{stem}.nii.gz")
+    write_json(Path(f"{stem}.json"), {"Description": "There is no map. tables/exclusions.tsv says why.", "Volumes": []})

@@ -136,6 +136,9 @@ def test_a_rebuilt_channel_has_no_weight_and_too_few_good_ones_exclude(head, run
     assert set(table(results)["participant_id"]) == {"sub-01"}
     assert "15 good channels are too few" in (results / "tables/exclusions.tsv").read_text()
     assert set(read_tsv(results / "tables/sources_extremes.tsv")["n"]) == {1}
+    stem = results / "sub-02/eeg/sub-02_desc-sources_power"
+    assert np.isnan(nibabel.load(f"{stem}.nii.gz").get_fdata()).all()
+    assert json.loads(stem.with_suffix(".json").read_text())["Volumes"] == []
 
 
 def test_group_maps_and_ica_use_only_the_voxels_that_everyone_has(head):

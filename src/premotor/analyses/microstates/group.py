@@ -4,7 +4,7 @@ from premotor.core.findings import Findings
 from premotor.core.job import Job
 from premotor.head.grid import read_grid
 from premotor.head.group import ALL, mean_maps, over_conditions
-from premotor.head.outputs import beside, write_voxel_array
+from premotor.head.outputs import write_maps
 from premotor.io.arrays import read_arrays
 
 
@@ -16,5 +16,5 @@ def localise(job: Job) -> None:
         grid.note_missing_atlas(findings)
         for name, values in zip(mean.axes["site"], mean.values[0], strict=True):
             grid.list_extremes(findings, values, mean.unit, ["max"], site=name, n=counts[ALL])
-        write_voxel_array(beside(job.outputs["findings"], "sources"), mean)
     findings.write(job.outputs["findings"])
+    write_maps(job, {"sources": mean} if sessions else {})

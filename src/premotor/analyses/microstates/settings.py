@@ -9,6 +9,7 @@ from premotor.analyses._shared.base import RESULTS, Analysis, Context, Stage
 from premotor.analyses._shared.head_checks import head_problems
 from premotor.core.settings import Band, Count, Positive, Problem, Settings, Window
 from premotor.head.atlas import ANATOMY_COLUMNS, EXTREME_MEASURES
+from premotor.head.map_files import map_outputs
 from premotor.head.settings import HeadSettings
 
 Classes = Annotated[int, Field(ge=2, le=26)]
@@ -82,7 +83,7 @@ class Microstates(Analysis):
         own = frozenset({"epochs", "k", "candidates", "filter", "window", "restarts", "max_peaks", "peaks_per_class"})
         group = {"classes": "classes.npz", "findings": "classes.json"}
         fitted = RESULTS | ({"grid": "grid.npz"} if self.localise else {})
-        located = {"findings": "findings.json"}
+        located = {"findings": "findings.json"} | map_outputs("sources")
         return [
             Stage("fit", f"{package}.fitting:fit_participant", "participant", {"own": "maps.npz"}, reads=own),
             Stage("classes", f"{package}.fitting:fit_group", "group", group, reads_trials=False, reads=own),

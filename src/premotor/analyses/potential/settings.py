@@ -75,7 +75,8 @@ class Potential(Analysis):
     }
 
     def stages(self) -> list[Stage]:
-        return [Stage("measure", "premotor.analyses.potential.steps:measure", outputs=RESULTS)]
+        outputs = RESULTS | {"evokeds": "ave.fif"}
+        return [Stage("measure", "premotor.analyses.potential.steps:measure", outputs=outputs)]
 
     def extra_tables(self) -> Mapping[str, str]:
         return TRIAL_TABLES if self.per_trial else {}

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
+from pathlib import Path
 
 import mne
 import numpy as np
@@ -55,6 +56,7 @@ def measure(job: Job) -> None:
         findings.note("A peak lies on the edge of its window, so it may be no true peak (see the column at_edge).")
     findings.write(job.outputs["findings"])
     _write_averages(job, trials, conditions, sites)
+    _write_evokeds(job.outputs["evokeds"], trials, conditions)
 
 
 def _measures(settings: Potential, times: Array) -> Iterator[Measure]:
@@ -130,10 +132,15 @@ def _write_averages(job: Job, trials: Trials, conditions: list[ConditionTrials],
         if sites:
             axes = {"condition": names, "site": list(sites), "time": times}
             arrays["sites"] = NamedArray(np.array(list(sites.values())) @ averages, axes, "µV")
-        evokeds = [
-            mne.EvokedArray(average / MICROVOLTS, trials.info, times[0], condition.name, len(condition))
-            for condition, average in zip(conditions, averages, strict=True)
-        ]
-        arrays_file = job.outputs["arrays"]
-        mne.write_evokeds(arrays_file.with_name(arrays_file.name.replace("_arrays.npz", "_ave.fif")), evokeds)
     write_arrays(job.outputs["arrays"], job.participant, job.session, arrays)
+
+
+def _write_evokeds(path: Path, trials: Trials, conditions: list[ConditionTrials]) -> None:
+    averages = [(one.name, len(one), one.data.mean(axis=0) / MICROVOLTS) for one in conditions]
+    # MNE writes no file without an average.
+    nothing = "no trials", 0, np.full((len(trials.channels), len(trials.times)), np.nan)
+    evokeds = [
+        mne.EvokedArray(average, trials.info, trials.times[0], name, count)
+        for name, count, average in averages or [nothing]
+    ]
+    mne.write_evokeds(path, evokeds)

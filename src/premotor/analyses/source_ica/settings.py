@@ -13,6 +13,7 @@ from premotor.core.settings import AnyNumberOf, Count, Problem, Share
 from premotor.dataset.survey.overview import Described
 from premotor.epochs.settings import EpochSettings
 from premotor.head.atlas import ANATOMY_COLUMNS
+from premotor.head.map_files import map_outputs
 
 AtLeastTwo = Annotated[int, Field(ge=2)]
 
@@ -75,6 +76,7 @@ class SourceIca(Analysis):
 
     def stages(self) -> list[Stage]:
         outputs = {"findings": "findings.json", "maps": "maps.npz"}
+        outputs |= map_outputs("components", "clusters") if self.clusters else map_outputs("components")
         per: Any = "participant" if self.over == "trials" else "group"
         return [Stage("decompose", "premotor.analyses.source_ica.steps:decompose", per, outputs, reads_trials=False)]
 

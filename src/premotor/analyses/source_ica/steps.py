@@ -12,7 +12,7 @@ from premotor.core.findings import Findings, read_findings
 from premotor.core.job import Job
 from premotor.head.atlas import NO_LOCATION
 from premotor.head.grid import Grid, read_grid
-from premotor.head.outputs import beside, write_voxel_array
+from premotor.head.outputs import write_maps
 from premotor.io.arrays import NamedArray, SessionArray, read_arrays, seeded, write_arrays
 
 UNIT = "z"
@@ -31,8 +31,7 @@ def decompose(job: Job) -> None:
         findings.exclude(str(lack))
     findings.write(job.outputs["findings"])
     write_arrays(job.outputs["maps"], job.participant, job.session, arrays)
-    for name, array in arrays.items():
-        write_voxel_array(beside(job.outputs["findings"], name), array)
+    write_maps(job, arrays)
 
 
 def _analyse(job: Job, settings: SourceIca, sessions: list[SessionArray], findings: Findings) -> dict[str, NamedArray]:

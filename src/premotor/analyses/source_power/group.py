@@ -8,7 +8,7 @@ from premotor.core.job import Job
 from premotor.head.atlas import NO_LOCATION
 from premotor.head.grid import Grid, read_grid
 from premotor.head.group import ALL, mean_maps, over_conditions
-from premotor.head.outputs import beside, write_voxel_array
+from premotor.head.outputs import write_maps
 from premotor.io.arrays import SessionArray, read_arrays
 from premotor.io.averaging import by_session
 
@@ -21,13 +21,13 @@ def summarise(job: Job) -> None:
         grid.note_missing_atlas(findings)
         if settings.reference:
             findings.note(f"The extremes are those of the change from the reference. {NO_LOCATION}")
-        write_voxel_array(beside(job.outputs["findings"], settings.main_array), mean_maps(sessions)[0])
         parts = by_session(sessions)
         for label, part in (parts | {ALL: sessions} if len(parts) > 1 else parts).items():
             _list_extremes(findings, part, grid, label)
             if len({name for session in part for name in session.array.axes["condition"]}) > 1:
                 _list_extremes(findings, over_conditions(part), grid, label)
     findings.write(job.outputs["findings"])
+    write_maps(job, {settings.main_array: mean_maps(sessions)[0]} if sessions else {})
 
 
 def _list_extremes(findings: Findings, sessions: list[SessionArray], grid: Grid, label: str) -> None:

@@ -8,6 +8,7 @@ from premotor.analyses._shared.head_checks import head_problems
 from premotor.core.errors import unknown
 from premotor.core.settings import AnyNumberOf, OneOrMore, Positive, Problem, Window
 from premotor.head.atlas import ANATOMY_COLUMNS, EXTREME_MEASURES, region_numbers
+from premotor.head.map_files import map_outputs
 from premotor.head.settings import HeadSettings
 
 WHOLE_EPOCH = "epoch"
@@ -49,10 +50,12 @@ class SourcePower(Analysis):
 
     def stages(self) -> list[Stage]:
         outputs = RESULTS | {"grid": "grid.npz"} | ({"trial_maps": "trials.npz"} if self.per_trial else {})
+        outputs |= map_outputs("power", self.main_array)
+        of_group = {"findings": "findings.json"} | map_outputs(self.main_array)
         steps = "premotor.analyses.source_power"
         return [
             Stage("measure", f"{steps}.steps:measure", outputs=outputs, head=self.head),
-            Stage("group", f"{steps}.group:summarise", "group", {"findings": "findings.json"}, reads_trials=False),
+            Stage("group", f"{steps}.group:summarise", "group", of_group, reads_trials=False, takes=("arrays", "grid")),
         ]
 
     def extra_tables(self) -> Mapping[str, str]:

@@ -17,7 +17,7 @@ from premotor.head.atlas import region_numbers
 from premotor.head.eloreta import source_power
 from premotor.head.grid import Grid
 from premotor.head.inverse import TooFewChannels, session_inverse
-from premotor.head.outputs import beside, session_grid, write_voxel_array
+from premotor.head.outputs import session_grid, write_maps
 from premotor.io.arrays import Array, NamedArray, in_window, write_arrays
 
 
@@ -58,8 +58,7 @@ def measure(job: Job) -> None:
 
     arrays = _mean_arrays(powers, grid, axes) if powers else {}
     write_arrays(job.outputs["arrays"], job.participant, job.session, arrays)
-    for name, array in arrays.items():
-        write_voxel_array(beside(job.outputs["findings"], name), array)
+    write_maps(job, arrays)
     if settings.per_trial:
         each = {"power": _trial_array(powers, grid, axes)} if powers else {}
         write_arrays(job.outputs["trial_maps"], job.participant, job.session, each)
