@@ -32,7 +32,7 @@ _SEARCHES = {
 }
 # A closing sentence that gives a line for the config is for the user, and not for a paper.
 _ADVICE = re.compile(r" To [^.]*  .*$")
-_BY_PINGOUIN = ("ttest", "wilcoxon", "mannwhitney", "friedman", "kruskal", "anova", "correlation")
+_BY_PINGOUIN = ("ttest", "wilcoxon", "mannwhitney", "friedman", "kruskal", "anova")
 _CORRECTIONS = {
     "holm": "corrected by Holm's method",
     "bonferroni": "corrected by Bonferroni's method",
