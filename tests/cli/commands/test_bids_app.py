@@ -1,4 +1,5 @@
 import json
+import os
 import subprocess
 import sys
 
@@ -66,3 +67,20 @@ def test_participants_side_by_side_then_the_group(tmp_path):
     description = json.loads((output / "dataset_description.json").read_text())
     assert (description["DatasetType"], description["GeneratedBy"][0]["Name"]) == ("derivative", "premotor")
     assert snapshot(study.root) == before
+
+
+@pytest.mark.slow
+def test_a_study_needs_no_home_that_can_be_written(tmp_path):
+    study = Study(tmp_path / "é {a} b")
+    (study.folder / "study.yaml").write_text(yaml.safe_dump(study.config({"ica": {}}, bids_root="elsewhere")))
+    # Root may write anywhere, but not even root can make a folder inside a file.
+    (tmp_path / "file").touch()
+    env = {name: value for name, value in os.environ.items() if not name.startswith(("XDG_", "MPLCONFIG"))}
+    env["HOME"] = str(tmp_path / "file/home")
+    command = [sys.executable, "-m", "premotor", "bids", "out", "group", "--config", "study.yaml", "--cores", "1"]
+    run = subprocess.run(command, cwd=study.folder, env=env, capture_output=True, text=True)
+    assert run.returncode == 0, run.stderr
+    output = study.folder / "out"
+    assert (output / "report.html").exists() and list(output.glob("code/.cache/matplotlib/fontlist*"))
+    said = run.stderr + "".join(log.read_text(encoding="utf-8") for log in output.glob("logs/**/*.log"))
+    assert "Used: " in said and env["HOME"] not in said

@@ -12,6 +12,7 @@ from typing import Any
 import yaml
 
 from premotor import workflow_file
+from premotor.cli.commands.caches import cache_variables
 from premotor.config.links import without_braces
 from premotor.config.places import is_in_raw_data, results_problem
 from premotor.config.study import check_study
@@ -38,6 +39,8 @@ def run_app(
         raise PremotorError(f"{output} {fault}")
     participants = list(map(participant_id, labels))
     code = output / "code"
+    # Not the temporary folder: a cluster's nodes must all see it.
+    os.environ.update(cache_variables(code / ".cache"))
     file = config or _proposed_config(bids_root, code / "config.yaml")
     given = read_yaml(file)
     given.pop("simulate", None)

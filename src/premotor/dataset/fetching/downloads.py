@@ -9,6 +9,7 @@ def download_folder(usual: str, *chosen: str | None) -> Path | None:
 
     None leaves it to the library: the user has `chosen` a place in its settings, or has that folder already.
     """
-    if any(chosen) or (Path.home() / usual).is_dir():
+    # Unlike pathlib, os.path takes a home that is missing or closed to the user for an empty one.
+    if any(chosen) or os.path.isdir(os.path.expanduser(f"~/{usual}")):  # noqa: PTH111, PTH112
         return None
     return Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache", "premotor", usual)
