@@ -5,7 +5,6 @@ That package loops over pixels, which takes as long as fitting the ICA, and runs
 """
 
 import os
-from importlib import metadata
 
 import numpy as np
 import scipy.fft
@@ -13,9 +12,9 @@ import scipy.signal
 from numpy.lib.stride_tricks import sliding_window_view
 
 from premotor.cleaning.flat_maps import disc_maps, eeglab_layout
+from premotor.core.borrowed import ICLABEL_NETWORK
 from premotor.io.arrays import Array
 
-NETWORK = "mne_icalabel/iclabel/network/assets/ICLabelNet.onnx"
 # The shapes and the scale that the network was trained with.
 PIXELS = 32
 BINS = 100
@@ -44,7 +43,7 @@ def _run_network(features: dict[str, Array]) -> Array:
 
     options = onnxruntime.SessionOptions()
     options.intra_op_num_threads = options.inter_op_num_threads = 1
-    session = onnxruntime.InferenceSession(str(metadata.distribution("mne-icalabel").locate_file(NETWORK)), options)
+    session = onnxruntime.InferenceSession(str(ICLABEL_NETWORK.path()), options)
     return session.run(None, features)[0]
 
 

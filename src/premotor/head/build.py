@@ -8,9 +8,15 @@ import numpy as np
 import scipy.spatial
 from mne.io.constants import FIFF
 
+from premotor.core.borrowed import (
+    AAL_IMAGE,
+    FSAVERAGE_FROM_HEAD_FRAME,
+    FSAVERAGE_INNER_SKULL,
+    FSAVERAGE_SCALP,
+    BorrowedFile,
+)
 from premotor.core.errors import PremotorError
 from premotor.core.job import Job
-from premotor.head.atlas import aal_image, package_folder
 from premotor.head.geometry import CENTRE, Surface, from_mni, radius, transformed
 from premotor.head.images import grey_matter_grid, nearest_labels
 from premotor.head.own_files import read_talairach, reading
@@ -60,11 +66,11 @@ def build_head(settings: TemplateSettings, layers: list[Surface], to_fsaverage: 
     if not len(voxels):
         raise PremotorError("No voxel is left in the grid. Lower head.grey_matter.")
     true_layers = [Surface(transformed(to_true, layer.vertices), layer.triangles) for layer in layers]
-    from_head_frame = mne.read_trans(package_folder("mne") / "data/fsaverage/fsaverage-trans.fif")["trans"]
+    from_head_frame = mne.read_trans(FSAVERAGE_FROM_HEAD_FRAME.path())["trans"]
     electrodes = mne.channels.make_standard_montage(MONTAGE).get_positions()["ch_pos"]
     return TemplateHead(
         voxels=voxels,
-        regions=nearest_labels(aal_image(), voxels, ATLAS_REACH_MM),
+        regions=nearest_labels(AAL_IMAGE.path(), voxels, ATLAS_REACH_MM),
         gain=scalp_gain(solve_bem(true_layers, settings.conductivity), transformed(to_true, from_mni(voxels))),
         vertices=layers[-1].vertices,
         triangles=layers[-1].triangles,
@@ -77,7 +83,9 @@ def build_head(settings: TemplateSettings, layers: list[Surface], to_fsaverage: 
 def template_layers(vertices: int) -> list[Surface]:
     """The inner skull, an outer skull halfway to the scalp, and the scalp."""
     sphere = _even_sphere(vertices)
-    inner, outer = (radius(_fsaverage(name).project(CENTRE + sphere.vertices)) for name in ("inner_skull-bem", "head"))
+    inner, outer = (
+        radius(_surface(file).project(CENTRE + sphere.vertices)) for file in (FSAVERAGE_INNER_SKULL, FSAVERAGE_SCALP)
+    )
     thickness = np.clip(np.nan_to_num(outer - inner, nan=np.inf), *THICKNESS)
     return [
         Surface(CENTRE + sphere.vertices * (inner + share * thickness)[:, None], sphere.triangles)
@@ -104,6 +112,7 @@ def solve_bem(layers: Sequence[Surface], conductivity: Sequence[float]) -> Any:
 
 def scalp_gain(bem: Any, points: Array) -> Array:
     """Scalp vertices × points × 3: MNE's forward solution, without its slow search for each electrode's triangle."""
+    # MNE does not document the solution's keys. Its version is bounded, and a test holds the result equal to its own.
     vertices = np.concatenate([surface["rr"] for surface in bem["surfs"]])
     counts = [surface["np"] for surface in bem["surfs"]]
     transfer = bem["solution"][: counts[0]] * np.repeat(bem["source_mult"], counts) / (4 * np.pi)
@@ -115,8 +124,8 @@ def scalp_gain(bem: Any, points: Array) -> Array:
     return gain
 
 
-def _fsaverage(name: str) -> Surface:
-    (surface,) = mne.read_bem_surfaces(package_folder("mne") / f"data/fsaverage/fsaverage-{name}.fif", verbose="error")
+def _surface(file: BorrowedFile) -> Surface:
+    (surface,) = mne.read_bem_surfaces(file.path(), verbose="error")
     return Surface(surface["rr"], surface["tris"])
 
 

@@ -6,23 +6,23 @@ from typing import Any
 import nibabel
 import numpy as np
 
-from premotor.head.atlas import package_folder
 from premotor.head.geometry import transformed
 from premotor.io.arrays import Array
 
-# Read directly, as importing nilearn's loader takes longer than making the grid.
-_GREY_MATTER = "datasets/data/mni_icbm152_gm_tal_nlin_sym_09a_converted.nii.gz"
 # The box of the MNI152 template.
 _CORNERS = np.array([[-90, -126, -72], [90, 90, 108]])
 
 
 def grey_matter_grid(spacing: int, probability: float) -> Array:
     """The points on multiples of `spacing` that are probably grey matter."""
-    image = nibabel.load(package_folder("nilearn") / _GREY_MATTER)
+    # Imported late, as it takes most of a second, and most jobs that load this module make no grid.
+    from nilearn.datasets import load_mni152_gm_template
+
+    image = load_mni152_gm_template()
     volume = np.asarray(image.dataobj)
     first, shape = _box(spacing)
     points = first + spacing * np.indices(shape).reshape(3, -1).T
-    return points[_sample(volume, image.affine, points) > probability * volume.max()]
+    return points[_sample(volume, image.affine, points) > probability]
 
 
 def nearest_labels(path: Path, points: Array, reach: int) -> Array:

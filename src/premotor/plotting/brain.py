@@ -86,10 +86,9 @@ def project(values: Array, voxels: Array, view: str) -> tuple[Array, tuple[float
 @cache
 def _outline(view: str) -> dict[tuple[Any, float], DrawnPath]:
     """nilearn's glass brain in mm, joined into one path per style: its own hundreds take a second for each map."""
-    from nilearn.plotting.glass_brain import plot_brain_schematics
+    from nilearn.plotting import plot_glass_brain
 
-    axes = Figure().add_subplot()
-    plot_brain_schematics(axes, view)
+    axes = plot_glass_brain(None, display_mode=view, figure=Figure(), annotate=False, alpha=1).axes[view].ax
     styles: dict[tuple[Any, float], list[DrawnPath]] = {}
     for patch in axes.patches:
         path = patch.get_path().transformed(patch.get_transform() - axes.transData)

@@ -19,7 +19,7 @@ def status_marks(path: Path, raw: mne.io.BaseRaw) -> list[Mark]:
         return []
     if path.suffix.lower() == ".bdf":
         # MNE clears all but the lowest 17 bits of a trigger channel, so this one is read as a plain signal.
-        with mne.utils.use_log_level("error"):
+        with mne.use_log_level("error"):
             plain = mne.io.read_raw_bdf(path, include=f"(?i){name}$", stim_channel=None, encoding="latin1")
         raw, name = (plain, plain.ch_names[0]) if plain.n_times == raw.n_times and plain.ch_names else (raw, name)
     words, sfreq = _whole_numbers(raw.get_data([raw.ch_names.index(name)], verbose="error")[0]), raw.info["sfreq"]
