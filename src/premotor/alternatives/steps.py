@@ -1,10 +1,12 @@
 """The step that compares the alternatives with the main analysis."""
 
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
 from premotor.alternatives.agreement import MAIN, Curve, curves_of
 from premotor.alternatives.figures import draw_measures, specification_curve
+from premotor.alternatives.job_settings import ComparisonSettings
 from premotor.core.findings import MEASURE_COLUMNS
 from premotor.core.job import Job
 from premotor.core.labels import NOT_APPLICABLE, Row, format_cell
@@ -32,11 +34,12 @@ COLUMNS = MEASURE_COLUMNS | {
 }
 
 
-def compare(job: Job) -> None:
-    tests, analyses = _tables(job, "tests"), _tables(job, "analyses")
-    choices = job.settings["choices"]
+def compare(job: Job[ComparisonSettings]) -> None:
+    tests = _tables(job.settings.tests, job.inputs.get("tests", []))
+    analyses = _tables(job.settings.analyses, job.inputs.get("analyses", []))
+    choices = job.settings.choices
     curves = {
-        name: curves_of(name, tables.pop(MAIN), tables, job.settings["alpha"][name]) for name, tables in tests.items()
+        name: curves_of(name, tables.pop(MAIN), tables, job.settings.alpha[name]) for name, tables in tests.items()
     }
     every_curve = [curve for own in curves.values() for curve in own]
     summaries = [_summary(curve, choices) for curve in every_curve]
@@ -53,7 +56,7 @@ def compare(job: Job) -> None:
     write_described(job.outputs["summary"], summaries, ["name", "member", "term"], COLUMNS, {})
     kept = ["analysis", "alternative", *MEASURE_COLUMNS]
     rows = [{column: row[column] for column in kept} for own in measures.values() for row in own]
-    write_described(job.outputs["measures"], rows, kept, COLUMNS, job.settings["measures"])
+    write_described(job.outputs["measures"], rows, kept, COLUMNS, job.settings.measures)
     job.outputs["text"].write_text("".join(f"{sentence}\n" for sentence in _sentences(summaries)), encoding="utf-8")
     with Gallery(job.outputs["figures"]) as gallery:
         for name, own in curves.items():
@@ -70,9 +73,9 @@ def compare(job: Job) -> None:
             draw_measures(gallery, name, own_rows)
 
 
-def _tables(job: Job, kind: str) -> dict[str, dict[str, Table]]:
+def _tables(whose: list[tuple[str, str]], paths: list[Path]) -> dict[str, dict[str, Table]]:
     tables: dict[str, dict[str, Table]] = {}
-    for (name, alternative), path in zip(job.settings[kind], job.inputs.get(kind, []), strict=True):
+    for (name, alternative), path in zip(whose, paths, strict=True):
         tables.setdefault(name, {})[alternative] = read_table(path)
     return tables
 

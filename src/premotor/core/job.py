@@ -1,14 +1,30 @@
 """What a step's function is given."""
 
-from dataclasses import dataclass, field
+from collections.abc import Callable, Mapping
+from dataclasses import MISSING, Field, dataclass, fields, is_dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, Generic, TypeVar, get_args, get_type_hints
+
+from pydantic import BaseModel, TypeAdapter
 
 from premotor.core.labels import NOT_APPLICABLE
 
+S = TypeVar("S", covariant=True)
+
 
 @dataclass(frozen=True)
-class Job:
+class JobSettings:
+    """All that a step reads besides its files. The planner builds it, so its module imports no MNE, SciPy or pandas.
+
+    It travels as JSON, and a change there reruns the job. A field is left out of the JSON while it has its default.
+    """
+
+    def __getitem__(self, key: str) -> Any:  # TEMPORARY, for helpers that are not converted yet
+        return getattr(self, key)
+
+
+@dataclass(frozen=True)
+class Job(Generic[S]):
     """One run of a step, for one session, one participant or the group.
 
     The outputs lie in a staging folder, and are moved into place together once the function returns.
@@ -17,7 +33,7 @@ class Job:
 
     inputs: dict[str, list[Path]]
     outputs: dict[str, Path]
-    settings: dict[str, Any] = field(default_factory=dict)
+    settings: S
     participant: str = NOT_APPLICABLE
     session: str = NOT_APPLICABLE
     bids_root: Path = Path()
@@ -29,6 +45,52 @@ class Job:
     @property
     def label(self) -> str:
         return session_label(self.participant, self.session)
+
+
+def plain(value: object) -> Any:
+    """Settings as the JSON values that reach the job and its record."""
+    if value is None or isinstance(value, str | int | float):
+        return value
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    if isinstance(value, Mapping):
+        return {key: plain(item) for key, item in value.items()}
+    if isinstance(value, BaseModel):
+        return value.model_dump(mode="json", by_alias=True)
+    if not is_dataclass(value):
+        raise TypeError(f"A {type(value).__name__} cannot be among a job's settings.")
+    held = ((field, getattr(value, field.name)) for field in fields(value))
+    whole = not isinstance(value, JobSettings)
+    return {field.name: plain(item) for field, item in held if whole or item != _default(field)}
+
+
+def typed_job(function: Callable[[Job[S]], None], job: Job[object]) -> Job[S]:
+    """The job with its plain settings made into the class that the function names, as in `job: Job[X]`."""
+    declared = get_args(get_type_hints(function)["job"])
+    if not declared:
+        return replace(job, settings=_Untyped(job.settings))  # type: ignore
+    settings = TypeAdapter(declared[0]).validate_python(job.settings)
+    _forget_defaults(settings)
+    return replace(job, settings=settings)  # type: ignore[return-value]
+
+
+class _Untyped(dict[str, Any]):  # TEMPORARY, for steps that are not converted yet
+    __getattr__ = dict.get
+
+
+def _default(field: Field[object]) -> object:
+    return field.default if field.default_factory is MISSING else field.default_factory()
+
+
+def _forget_defaults(value: object) -> None:
+    """The planner leaves out keys that a step does not read. To read one must fail, and not give its default."""
+    if isinstance(value, BaseModel):
+        for key in type(value).model_fields.keys() - value.model_fields_set:
+            del vars(value)[key]
+    if isinstance(value, BaseModel | JobSettings):
+        value = vars(value)
+    for item in value.values() if isinstance(value, dict) else value if isinstance(value, list | tuple) else ():
+        _forget_defaults(item)
 
 
 def participant_id(label: str) -> str:

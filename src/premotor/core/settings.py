@@ -1,7 +1,8 @@
 """The base of every settings model, and the value types that they share."""
 
 import re
-from typing import Annotated, Any, NamedTuple, TypeVar
+from collections.abc import Collection
+from typing import Annotated, Any, NamedTuple, Self, TypeVar
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
 
@@ -60,6 +61,16 @@ class Settings(BaseModel):
 
     def plain(self) -> dict[str, Any]:
         return self.model_dump(mode="json", by_alias=True)
+
+    def only(self, keys: Collection[str]) -> Self:
+        """A copy for a job that reads no other keys. It lacks them altogether, so a change to one reruns nothing."""
+        copy = self.model_copy()
+        for key in vars(self).keys() - keys:
+            del vars(copy)[key]
+        return copy
+
+    def without(self, *keys: str) -> Self:
+        return self.only(vars(self).keys() - keys)
 
 
 def _rising(pair: tuple[float, float]) -> tuple[float, float]:

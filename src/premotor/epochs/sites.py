@@ -1,7 +1,6 @@
 """Sites as weights on a session's channels."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
 
 import numpy as np
 
@@ -12,9 +11,14 @@ from premotor.epochs.settings import Site
 from premotor.io.arrays import Array
 
 
+def site_named(name: str, defined: Mapping[str, Site]) -> Site:
+    """A name that the config does not define is an electrode's."""
+    return defined.get(name) or Site(mean=[name])
+
+
 def site_weights(
     names: Sequence[str],
-    defined: Mapping[str, Any],
+    defined: Mapping[str, Site],
     channels: list[str],
     dropped: list[str],
     findings: Findings,
@@ -24,7 +28,7 @@ def site_weights(
         names = channels
     weights = {}
     for name in names:
-        site = Site.model_validate(defined.get(name, {"mean": name}))
+        site = Site.model_validate(site_named(name, defined))
         if lost := [electrode for electrode in site.electrodes if find_channel(electrode, dropped)]:
             findings.exclude(f"{listing(lost)} is bad and was not rebuilt", site=name)
             continue

@@ -35,11 +35,11 @@ _LAYERS = (FIFF.FIFFV_BEM_SURF_ID_BRAIN, FIFF.FIFFV_BEM_SURF_ID_SKULL, FIFF.FIFF
 _POINTS_AT_ONCE = 200
 
 
-def write_template(job: Job) -> None:
-    build_head(TemplateSettings.model_validate(job.settings), template_layers(VERTICES)).write(job.outputs["head"])
+def write_template(job: Job[TemplateSettings]) -> None:
+    build_head(job.settings, template_layers(VERTICES)).write(job.outputs["head"])
 
 
-def write_freesurfer(job: Job) -> None:
+def write_freesurfer(job: Job[TemplateSettings]) -> None:
     """The same grid and scalp vertices in a person's own head, which the Talairach affine maps to fsaverage."""
     to_fsaverage = read_talairach(job.inputs["talairach"][0])
     sphere = _even_sphere(VERTICES)
@@ -55,7 +55,7 @@ def write_freesurfer(job: Job) -> None:
                 "Look at it with mne.viz.plot_bem, and check talairach.xfm."
             )
         layers.append(layer)
-    build_head(TemplateSettings.model_validate(job.settings), layers, to_fsaverage).write(job.outputs["head"])
+    build_head(job.settings, layers, to_fsaverage).write(job.outputs["head"])
 
 
 def build_head(settings: TemplateSettings, layers: list[Surface], to_fsaverage: Array | None = None) -> TemplateHead:

@@ -53,7 +53,7 @@ class Inverse:
         return np.array(filters)
 
 
-def session_inverse(job: Job, trials: Trials, settings: HeadSettings) -> Inverse:
+def session_inverse(job: Job[object], trials: Trials, settings: HeadSettings) -> Inverse:
     """For the job of a stage that declares `head=settings`."""
     about = trials.cleaned.about
     rows = [row for row, name in enumerate(trials.channels) if name not in about.rebuilt]

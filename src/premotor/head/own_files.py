@@ -43,7 +43,7 @@ def read_talairach(path: Path) -> Array:
         return mne.read_talxfm(folder.name, folder.parent, verbose="error")["trans"]
 
 
-def read_forward(job: Job, channels: list[str], settings: HeadSettings) -> OwnForward:
+def read_forward(job: Job[object], channels: list[str], settings: HeadSettings) -> OwnForward:
     path = job.input("forward")
     with reading(path, "an MNE forward solution with EEG channels"):
         forward = mne.pick_types_forward(mne.read_forward_solution(path, verbose="error"), meg=False, eeg=True)

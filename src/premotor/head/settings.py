@@ -1,7 +1,7 @@
 """The `head` key of the analyses that estimate sources. Quick to import."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 from pydantic import Field
 
@@ -42,8 +42,8 @@ class HeadSettings(TemplateSettings):
     brodmann: str | None = None
     """A NIfTI image in MNI space whose values are Brodmann areas, or `talairach` to let nilearn download one."""
 
-    def template(self) -> dict[str, Any]:
-        return self.model_dump(mode="json", include=set(TemplateSettings.model_fields))
+    def template(self) -> TemplateSettings:
+        return self.only(TemplateSettings.model_fields)
 
     def forward_file(self, participant: str, session: str) -> Path:
         return Path(_filled(str(self.forward), participant).replace("{session}", session)).expanduser()

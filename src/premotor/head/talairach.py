@@ -8,7 +8,7 @@ import numpy as np
 from nilearn.datasets import fetch_atlas_talairach
 
 from premotor.core.errors import PremotorError
-from premotor.core.job import Job
+from premotor.core.job import Job, JobSettings
 from premotor.dataset.fetching.downloads import download_folder
 
 # From MNI152 to Talairach space, in mm: the pooled transform of Lancaster et al. (2007).
@@ -22,7 +22,7 @@ _TO_TALAIRACH = np.array(
 )
 
 
-def write_areas(job: Job) -> None:
+def write_areas(job: Job[JobSettings]) -> None:
     """An image in MNI space whose values are the areas' numbers."""
     folder = download_folder("nilearn_data", os.environ.get("NILEARN_DATA"), os.environ.get("NILEARN_SHARED_DATA"))
     try:

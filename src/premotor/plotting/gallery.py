@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, Protocol, Self
 
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
@@ -15,6 +15,11 @@ from premotor.plotting.style import CONDITION_COLOURS
 INDEX = "figures.json"
 
 
+class Coloured(Protocol):
+    @property
+    def colours(self) -> Mapping[str, str]: ...
+
+
 class Gallery:
     def __init__(self, folder: Path, colours: Mapping[str, str] | None = None) -> None:
         self.folder = folder
@@ -22,9 +27,9 @@ class Gallery:
         self._captions: dict[str, str] = {}
 
     @classmethod
-    def of(cls, job: Job) -> Self:
+    def of(cls, job: Job[Coloured]) -> Self:
         """The job's folder of figures, inside which `colours` gives each condition its colour in the study."""
-        return cls(job.outputs["figures"], job.settings.get("colours"))
+        return cls(job.outputs["figures"], job.settings.colours)
 
     def __enter__(self) -> Self:
         self.folder.mkdir(parents=True, exist_ok=True)

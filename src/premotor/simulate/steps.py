@@ -13,9 +13,9 @@ from premotor.io.arrays import Array
 from premotor.io.tables import write_table
 from premotor.simulate import signals, truth
 from premotor.simulate.anatomy import Anatomy
+from premotor.simulate.job_settings import SimulationSettings
 from premotor.simulate.layout import EEG, EMG, SESSIONS, SimulatedRun, participant_ids, runs_of
 from premotor.simulate.people import draw_traits, participant_row
-from premotor.simulate.settings import SimulateSettings
 
 README = """\
 A study simulated by premotor. No person was recorded.
@@ -43,8 +43,8 @@ _DICTIONARIES: dict[str, dict[str, Any]] = {
 }
 
 
-def write_participant(job: Job) -> None:
-    settings, seed = SimulateSettings.model_validate(job.settings["simulate"]), job.settings["seed"]
+def write_participant(job: Job[SimulationSettings]) -> None:
+    settings, seed = job.settings.simulate, job.settings.seed
     anatomy = Anatomy(TemplateHead.read(job.input("head")), seed, job.participant)
     traits = {session: draw_traits(settings, seed, job.participant, session) for session in SESSIONS}
     rows = [{"session_id": f"ses-{session}", "score": traits[session].score} for session in SESSIONS]
@@ -54,8 +54,8 @@ def write_participant(job: Job) -> None:
         _write_run(root, run, np.vstack([signals.eeg(run, anatomy, traits[run.session]), signals.emg(run)]))
 
 
-def write_study(job: Job) -> None:
-    settings, seed = SimulateSettings.model_validate(job.settings["simulate"]), job.settings["seed"]
+def write_study(job: Job[SimulationSettings]) -> None:
+    settings, seed = job.settings.simulate, job.settings.seed
     participants, head = participant_ids(settings), TemplateHead.read(job.input("head"))
     write_table(job.outputs["participants"], [participant_row(settings, seed, name) for name in participants])
     rows = []

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from itertools import product
 from typing import Any, ClassVar, Literal
 
+from premotor.analyses._shared.stage_settings import Shared, StageSettings
 from premotor.cleaning.settings import CleaningSettings
 from premotor.core.channels import find_channel, is_electrode_name
 from premotor.core.errors import listing, unknown
@@ -20,7 +21,7 @@ Place = dict[str, str]
 class Stage:
     """One step of an analysis.
 
-    Its function takes a `Job`, whose inputs are the outputs of all earlier stages, by name: those of its own
+    Its function takes a `StageJob`, whose inputs are the outputs of all earlier stages, by name: those of its own
     sessions, and those of the group. The outputs of an analysis that it builds on are there as `of_<name>`.
     """
 
@@ -33,11 +34,9 @@ class Stage:
     reads_trials: bool = True
     """Whether `Trials.of(job)` is needed."""
     reads: frozenset[str] | None = None
-    """The analysis's keys that this stage depends on; by default, all."""
+    """The analysis's keys that this stage depends on; by default, all. To read another fails."""
     head: HeadSettings | None = None
     """The head model that the stage needs, if any."""
-    settings: Mapping[str, Any] = field(default_factory=dict)
-    """More entries for `job.settings`, which tell apart stages that share a function."""
     takes: tuple[str, ...] | None = None
     """The earlier stages' outputs that it reads; by default, all. It waits for no others."""
     asks: Mapping[str, int] = field(default_factory=dict)
@@ -147,6 +146,17 @@ class Context:
             yield Problem(key, f"{list(window)} is shorter than two samples at {self.sfreq:g} Hz. Widen it.")
 
 
+@dataclass(frozen=True)
+class Planning:
+    """What is known while one job of a stage is planned."""
+
+    context: Context
+    stage: Stage
+    runs: list[Described]
+    """The session's, if it is a session's job."""
+    shared: Shared
+
+
 class Analysis(Settings):
     """The settings of one kind of analysis. Its module must stay quick to import: no MNE, SciPy or pandas."""
 
@@ -195,10 +205,6 @@ class Analysis(Settings):
         """Files of the user's that its stages read, which become their inputs by these names."""
         return {}
 
-    def from_dataset(self, context: Context, runs: list[Described]) -> tuple[list[str], dict[str, Any]]:
-        """For a session's job, given its runs: the dataset's files that it reads itself, and more settings."""
-        return [], {}
-
     @property
     def epochs_name(self) -> str | None:
         return getattr(self, "epochs", None)
@@ -207,16 +213,9 @@ class Analysis(Settings):
     def builds_on(self) -> str | None:
         return getattr(self, "of", None)
 
-    def job_settings(self, context: Context, reads: frozenset[str] | None = None) -> dict[str, Any]:
-        """All that a stage may read, so that a change to another band or site reruns nothing."""
-        settings = {key: value for key, value in self.plain().items() if reads is None or key in {*reads, "kind"}}
-        sites = self.sites_used() if reads is None or "sites" in reads else []
-        bands = self.bands_used() if reads is None or "bands" in reads else []
-        return {
-            "analysis": settings,
-            "sites": {name: context.sites[name].plain() for name in sites if name in context.sites},
-            "bands": {name: list(context.bands[name]) for name in bands},
-        }
+    def job_settings(self, planning: Planning) -> StageSettings["Analysis"]:
+        """What a job is told. A kind whose steps need more returns a subclass, which they name in `job: Job[…]`."""
+        return StageSettings(analysis=self, **planning.shared)
 
 
 def crossed(**labels: Iterable[str]) -> list[Place]:

@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from premotor.analyses._shared.stage_settings import StageJob
 from premotor.core.findings import Findings
-from premotor.core.job import Job
+from premotor.core.settings import Settings
 from premotor.io.arrays import Array, seeded
 
 TABLE = "halves"
@@ -46,9 +47,9 @@ def moments(values: Array) -> tuple[float, float, float] | None:
 class Halves:
     """One condition's splits, which all of its measures share."""
 
-    def __init__(self, job: Job, findings: Findings, condition: str, n_trials: int, splits: int) -> None:
+    def __init__(self, job: StageJob[Settings], findings: Findings, condition: str, n_trials: int, splits: int) -> None:
         self._findings, self._condition = findings, condition
-        rng = seeded(job.settings["seed"], job.label, condition, TABLE)
+        rng = seeded(job.settings.seed, job.label, condition, TABLE)
         self._weights = {size: split_weights(n_trials, size, splits, rng) for size in half_sizes(n_trials) if splits}
 
     def add(self, measure: str, unit: str, of: Callable[..., Array], *trials: Array, **place: Any) -> None:

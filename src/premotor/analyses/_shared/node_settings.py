@@ -1,13 +1,15 @@
 """The keys that choose a network's nodes, bands and windows."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 from itertools import combinations
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, TypeVar
 
 from pydantic import BeforeValidator, Field
 
-from premotor.analyses._shared.base import Analysis, Context
+from premotor.analyses._shared.base import Analysis, Context, Planning
 from premotor.analyses._shared.head_checks import head_problems
+from premotor.analyses._shared.stage_settings import StageSettings
 from premotor.core.channels import channel_key
 from premotor.core.errors import listing, unknown
 from premotor.core.settings import OneOrMore, Problem, Settings, Window
@@ -69,9 +71,8 @@ class NodeAnalysis(Analysis):
     def named_windows(self, extent: tuple[float, float]) -> dict[str, tuple[float, float]]:
         return in_time_order(self.windows) or {WHOLE_EPOCH: extent}
 
-    def job_settings(self, context: Context, reads: frozenset[str] | None = None) -> dict[str, Any]:
-        # One order for the study, so that a pair has one name whatever a recording's order.
-        return super().job_settings(context, reads) | {"channel_order": context.channels}
+    def job_settings(self, planning: Planning) -> StageSettings[Analysis]:
+        return NodeSettings(analysis=self, channel_order=planning.context.channels, **planning.shared)
 
     def problems(self, context: Context) -> Iterator[Problem]:
         yield from context.site_problems("sites", self.sites)
@@ -110,3 +111,13 @@ class NodeAnalysis(Analysis):
                 "Choose sites that share none, or read only measures that ignore zero lag, such as wpli.",
                 fatal=False,
             )
+
+
+N = TypeVar("N", bound=NodeAnalysis, covariant=True)
+
+
+@dataclass(frozen=True, kw_only=True)
+class NodeSettings(StageSettings[N]):
+    analysis: N
+    channel_order: list[str]
+    """One order for the study, so that a pair has one name whatever a recording's order."""

@@ -9,7 +9,7 @@ import mne
 import numpy as np
 
 from premotor.analyses._shared.node_copies import BRIDGED_NOTE, originals
-from premotor.analyses._shared.node_settings import NodeAnalysis, SurfaceLaplacian
+from premotor.analyses._shared.node_settings import NodeAnalysis, NodeSettings, SurfaceLaplacian
 from premotor.core.channels import channel_key, find_channel
 from premotor.core.errors import PremotorError, listing
 from premotor.core.findings import Findings
@@ -43,7 +43,11 @@ class Node:
 
 
 def session_nodes(
-    job: Job, settings: NodeAnalysis, trials: Trials, conditions: list[ConditionTrials], findings: Findings
+    job: Job[NodeSettings[NodeAnalysis]],
+    settings: NodeAnalysis,
+    trials: Trials,
+    conditions: list[ConditionTrials],
+    findings: Findings,
 ) -> list[Node]:
     """The nodes that have a signal; none if they are too few for a network. Each loss becomes an exclusion."""
     if not conditions:
@@ -144,13 +148,15 @@ def surface_laplacian(info: mne.Info, settings: SurfaceLaplacian) -> Array:
     ).data
 
 
-def _sites(job: Job, settings: NodeAnalysis, trials: Trials, findings: Findings) -> list[Node]:
-    about, defined = trials.cleaned.about, job.settings["sites"]
+def _sites(
+    job: Job[NodeSettings[NodeAnalysis]], settings: NodeAnalysis, trials: Trials, findings: Findings
+) -> list[Node]:
+    about, defined = trials.cleaned.about, job.settings.sites
     weights = trials.site_weights(settings.sites, job, findings)
     transform = surface_laplacian(trials.info, settings.laplacian) if settings.laplacian else None
     rebuilt = np.array([bool(find_channel(name, about.rebuilt)) for name in trials.channels])
     positions = np.array(trials.positions)
-    order = list(dict.fromkeys(map(channel_key, [*job.settings["channel_order"], *trials.channels])))
+    order = list(dict.fromkeys(map(channel_key, [*job.settings.channel_order, *trials.channels])))
     return [
         Node(
             name,
@@ -163,7 +169,9 @@ def _sites(job: Job, settings: NodeAnalysis, trials: Trials, findings: Findings)
     ]
 
 
-def _regions(job: Job, settings: NodeAnalysis, trials: Trials, covariance: Array) -> list[Node]:
+def _regions(
+    job: Job[NodeSettings[NodeAnalysis]], settings: NodeAnalysis, trials: Trials, covariance: Array
+) -> list[Node]:
     inverse = session_inverse(job, trials, settings.head)
     if settings.regions == ["all"]:
         cortical = {number for number in set(inverse.regions) if lobe(number) not in ("subcortical", "cerebellum")}

@@ -4,7 +4,9 @@ import math
 
 from matplotlib.figure import Figure
 
-from premotor.core.job import Job, session_label
+from premotor.analyses._shared.stage_settings import StageJob
+from premotor.analyses.bci_replay.settings import BciReplay
+from premotor.core.job import session_label
 from premotor.core.labels import Row
 from premotor.io.tables import read_table
 from premotor.plotting.dots import measure_dots
@@ -26,7 +28,7 @@ STYLES = {
 }
 
 
-def draw(job: Job) -> None:
+def draw(job: StageJob[BciReplay]) -> None:
     rows = read_table(job.input("table")).rows
     with Gallery.of(job) as gallery:
         if any(row["measure"] == "accuracy" for row in rows):

@@ -1,16 +1,19 @@
 """The settings of `kind: bci_replay`."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import asdict
-from typing import Any, Literal, Self
+from dataclasses import dataclass
+from typing import Literal, Self
 
 from pydantic import model_validator
 
-from premotor.analyses._shared.base import Analysis, Context, Stage
+from premotor.analyses._shared.base import Analysis, Context, Planning, Stage
 from premotor.analyses._shared.per_trial import TRIAL_COLUMNS, TRIAL_TABLES
+from premotor.analyses._shared.stage_settings import StageSettings
+from premotor.cleaning.settings import ReadingSettings
 from premotor.core.errors import PremotorError
 from premotor.core.labels import NOT_APPLICABLE, natural_key, to_number
 from premotor.core.settings import Band, Count, Positive, Problem, Settings, Window
+from premotor.dataset.bids.recording import Recording
 from premotor.dataset.survey.overview import Described
 from premotor.dataset.survey.participant_cells import participant_cells
 from premotor.epochs.checks import condition_problems
@@ -101,22 +104,22 @@ class BciReplay(Analysis):
     def sites_used(self) -> list[str]:
         return [self.site]
 
-    def from_dataset(self, context: Context, runs: list[Described]) -> tuple[list[str], dict[str, Any]]:
-        replayed = [run.recording for run in self._replayed(context, runs)]
-        calibrating = [run.recording for run in self._calibrating(context, runs)]
+    def job_settings(self, planning: Planning) -> StageSettings[Analysis]:
+        context, runs = planning.context, planning.runs
+        if not runs:
+            return super().job_settings(planning)
         frequency = self.frequency
         if self.frequency_column:
             cells = participant_cells(context.dataset, self.frequency_column)
             frequency = to_number(cells.get(runs[0].recording.participant))
-        files = [path for one in replayed + calibrating for path in one.signal_files() + one.event_files()]
-        return files, {
-            "replayed": list(map(asdict, replayed)),
-            "calibrating": list(map(asdict, calibrating)),
-            "frequency": frequency,
-            "reading": context.cleaning.model_dump(
-                mode="json", include={"channel_types", "scale", "restore_reference", "channels", "stimulation"}
-            ),
-        }
+        return ReplaySettings(
+            analysis=self,
+            replayed=[run.recording for run in self._replayed(context, runs)],
+            calibrating=[run.recording for run in self._calibrating(context, runs)],
+            frequency=frequency,
+            reading=context.cleaning.only({"channel_types", "scale", "restore_reference", "channels", "stimulation"}),
+            **planning.shared,
+        )
 
     def problems(self, context: Context) -> Iterator[Problem]:
         epochs = context.epochs[self.epochs]
@@ -192,3 +195,16 @@ class BciReplay(Analysis):
 def _started(run: Described) -> str:
     """BIDS writes times so that they sort as text. Empty where it is not known."""
     return run.columns.get("acq_time", NOT_APPLICABLE).replace(NOT_APPLICABLE, "")
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReplaySettings(StageSettings[BciReplay]):
+    analysis: BciReplay
+    replayed: list[Recording]
+    calibrating: list[Recording]
+    frequency: float | None
+    """This participant's, unless calibration is to find it."""
+    reading: ReadingSettings
+
+    def dataset_files(self) -> list[str]:
+        return [path for one in self.replayed + self.calibrating for path in one.signal_files() + one.event_files()]

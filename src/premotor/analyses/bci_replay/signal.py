@@ -1,7 +1,5 @@
 """A site's raw signal. Cleaning is of no use here: its filters, bad channels and ICA all draw on later samples."""
 
-from typing import Any
-
 import numpy as np
 
 from premotor.analyses.bci_replay.detector import filter_forwards
@@ -15,13 +13,14 @@ from premotor.dataset.continuity.stimulation import bridge, pulse_spans
 from premotor.dataset.electrodes.derivations import is_bipolar
 from premotor.dataset.reading.amplitude import scale_of
 from premotor.epochs.settings import Site
+from premotor.epochs.sites import site_named
 from premotor.io.arrays import Array
 from premotor.onsets.definitions.trace import Trace
 from premotor.onsets.signals.pulses import declared_pulses
 from premotor.onsets.signals.reading import NoSignal, Opened
 
 
-def site_signal(run: Opened, settings: BciReplay, sites: dict[str, Any], reading: ReadingSettings) -> Trace:
+def site_signal(run: Opened, settings: BciReplay, sites: dict[str, Site], reading: ReadingSettings) -> Trace:
     sfreq = run.raw.info["sfreq"]
     if settings.filter[1] >= sfreq / 2:
         raise PremotorError(f"{run.recording.signal} holds nothing above {sfreq / 2:g} Hz. Lower the replay's filter.")
@@ -29,7 +28,7 @@ def site_signal(run: Opened, settings: BciReplay, sites: dict[str, Any], reading
     eeg *= scale_of(run.recording, reading.scale)
     if stimulation := reading.stimulation:
         bridge(eeg, pulse_spans(declared_pulses(run, stimulation), stimulation.window, sfreq, eeg.shape[1]))
-    site = Site.model_validate(sites.get(settings.site, {"mean": settings.site}))
+    site = site_named(settings.site, sites)
     weights = _weights(run, names, eeg, site, settings.reference == "average", reading)
     if (used := np.flatnonzero(weights)).size == 0:
         raise NoSignal(f"{settings.site} is the reference, and so is flat")

@@ -8,9 +8,8 @@ from premotor.analyses._shared.influence import Influence
 from premotor.analyses._shared.odd_trials import loud
 from premotor.analyses._shared.per_trial import add_trial_values
 from premotor.analyses.bci_replay.detector import mean_amplitude, thresholds
-from premotor.analyses.bci_replay.settings import BciReplay, Calibration
+from premotor.analyses.bci_replay.settings import BciReplay, Calibration, ReplaySettings
 from premotor.analyses.bci_replay.signal import site_signal
-from premotor.cleaning.settings import ReadingSettings
 from premotor.core.findings import Findings
 from premotor.core.job import Job
 from premotor.core.labels import Row, to_number
@@ -28,10 +27,10 @@ FEWEST_TO_CALIBRATE = 5
 _CURE = "Look at the trial. If it is an artefact, mark it as BAD_ in a row of events.tsv."
 
 
-def replay(job: Job) -> None:
-    settings = BciReplay.model_validate(job.settings["analysis"])
+def replay(job: Job[ReplaySettings]) -> None:
+    settings = job.settings.analysis
     findings = Findings(job.participant, job.session)
-    frequency, influence = job.settings["frequency"], Influence(findings, _CURE)
+    frequency, influence = job.settings.frequency, Influence(findings, _CURE)
     if settings.calibration:
         frequency = _calibrate(job, settings, settings.calibration, findings, influence)
     elif frequency is None or not settings.passes(frequency, frequency):
@@ -44,16 +43,16 @@ def replay(job: Job) -> None:
     findings.write(job.outputs["findings"])
 
 
-def _open(job: Job, recording: Recording) -> Opened:
-    return Opened(job.bids_root, Source(recording), job.settings["reading"]["channel_types"])
+def _open(job: Job[ReplaySettings], recording: Recording) -> Opened:
+    return Opened(job.bids_root, Source(recording), job.settings.reading.channel_types)
 
 
 def _amplitudes(
-    job: Job, run: Opened, cues: list[float], centres: Array, settings: BciReplay, findings: Findings
+    job: Job[ReplaySettings], run: Opened, cues: list[float], centres: Array, settings: BciReplay, findings: Findings
 ) -> Array:
     """(Task, rest) × cues × bins."""
     try:
-        trace = site_signal(run, settings, job.settings["sites"], ReadingSettings(**job.settings["reading"]))
+        trace = site_signal(run, settings, job.settings.sites, job.settings.reading)
     except NoSignal as cause:
         findings.exclude(f"{run.recording.name} is left out: {cause}", site=settings.site)
         return np.full((2, len(cues), len(centres)), np.nan)
@@ -65,12 +64,12 @@ def _amplitudes(
 
 
 def _calibrate(
-    job: Job, settings: BciReplay, calibration: Calibration, findings: Findings, influence: Influence
+    job: Job[ReplaySettings], settings: BciReplay, calibration: Calibration, findings: Findings, influence: Influence
 ) -> float | None:
     centres = np.arange(calibration.band[0], calibration.band[1] + TIME_TOLERANCE, calibration.spacing)
     parts = [np.empty((2, 0, len(centres)))]
     rows: list[Row] = []
-    for recording in (Recording(**fields) for fields in job.settings["calibrating"]):
+    for recording in job.settings.calibrating:
         with blaming(recording):
             run = _open(job, recording)
             onsets = [
@@ -95,10 +94,12 @@ def _calibrate(
     return float(centres[r2.argmin()])
 
 
-def _replay_runs(job: Job, settings: BciReplay, frequency: float, findings: Findings, influence: Influence) -> None:
+def _replay_runs(
+    job: Job[ReplaySettings], settings: BciReplay, frequency: float, findings: Findings, influence: Influence
+) -> None:
     rows: list[Row] = []
     parts = [np.empty((3, 0))]
-    for recording in (Recording(**fields) for fields in job.settings["replayed"]):
+    for recording in job.settings.replayed:
         own = listed_trials(job.input("trials"), recording.name)
         # A cue that is in two conditions is still one cue to the BCI.
         cues = {row["trial"]: float(row["onset"]) for row in own}

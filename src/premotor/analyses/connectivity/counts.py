@@ -2,16 +2,17 @@
 
 from collections import Counter
 
-from premotor.analyses.connectivity.settings import BIASED
+from premotor.analyses._shared.node_settings import NodeSettings
+from premotor.analyses.connectivity.settings import BIASED, Connectivity
 from premotor.core.errors import listing
 from premotor.core.findings import Findings
 from premotor.core.job import Job
 from premotor.io.arrays import read_arrays
 
 
-def compare_counts(job: Job) -> None:
+def compare_counts(job: Job[NodeSettings[Connectivity]]) -> None:
     findings = Findings()
-    if biased := sorted(BIASED.intersection(job.settings["analysis"]["method"])):
+    if biased := sorted(BIASED.intersection(job.settings.analysis.method)):
         sessions = read_arrays(job.inputs["arrays"], "trials")
         counts = {int(count) for session in sessions for count in session.array.at(measure=biased[0])}
         if len(counts) > 1:

@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from premotor.analyses._shared.node_pairs import as_matrix, pair_labels
+from premotor.analyses._shared.node_settings import NodeSettings
 from premotor.analyses.connectivity.settings import SIGNED, Connectivity
 from premotor.core.job import Job
 from premotor.io.arrays import NamedArray, SessionArray, read_arrays
@@ -17,8 +18,8 @@ from premotor.plotting.networks import STRONGEST, connections, matrices, on_the_
 from premotor.plotting.numbers import n_of, session_rows
 
 
-def draw(job: Job) -> None:
-    settings = Connectivity.model_validate(job.settings["analysis"])
+def draw(job: Job[NodeSettings[Connectivity]]) -> None:
+    settings = job.settings.analysis
     files = job.inputs["arrays"]
     with Gallery.of(job) as gallery:
         if not (everyone := read_arrays(files, "nodes")):

@@ -11,6 +11,7 @@ from premotor.analyses._shared.influence import Influence
 from premotor.analyses._shared.node_copies import COPY_REASON, copies_note
 from premotor.analyses._shared.node_loudness import loud_in_band
 from premotor.analyses._shared.node_pairs import pair_labels, pair_names
+from premotor.analyses._shared.node_settings import NodeSettings
 from premotor.analyses._shared.node_signals import Node, node_signals, session_nodes
 from premotor.analyses.connectivity import estimators
 from premotor.analyses.connectivity.deciding import PHASE_ONLY, weigh_pairs
@@ -25,7 +26,7 @@ from premotor.spectral.wavelets import Wavelets, samples_every
 class Estimator:
     """The analysis's estimator, set up for one session."""
 
-    def __init__(self, settings: Connectivity, bands: dict[str, list[float]], trials: Trials) -> None:
+    def __init__(self, settings: Connectivity, bands: dict[str, tuple[float, float]], trials: Trials) -> None:
         self.bands = {name: bands[name] for name in settings.bands}
         self.windows = settings.named_windows(trials.settings.extent)
         self._settings, self._sfreq, self._extent = settings, trials.sfreq, (trials.times[0], trials.times[-1])
@@ -101,10 +102,10 @@ class Draw:
     equalised: bool
 
 
-def measure(job: Job) -> None:
-    settings = Connectivity.model_validate(job.settings["analysis"])
+def measure(job: Job[NodeSettings[Connectivity]]) -> None:
+    settings = job.settings.analysis
     trials, findings = Trials.of(job), Findings(job.participant, job.session)
-    estimator = Estimator(settings, job.settings["bands"], trials)
+    estimator = Estimator(settings, job.settings.bands, trials)
     conditions = _with_enough_trials(trials.by_condition(estimator.pad), settings, findings)
     arrays = {}
     if nodes := session_nodes(job, settings, trials, conditions, findings):
@@ -152,11 +153,13 @@ def _with_enough_trials(
     return [condition for condition in conditions if len(condition) >= fewest]
 
 
-def _draws(job: Job, settings: Connectivity, condition: ConditionTrials, fewest: int) -> Iterator[Draw]:
+def _draws(
+    job: Job[NodeSettings[Connectivity]], settings: Connectivity, condition: ConditionTrials, fewest: int
+) -> Iterator[Draw]:
     equalised: list[str] = [method for method in settings.method if method in BIASED and settings.equalise]
     if equalised:
         count = fewest if settings.equalise is True else settings.equalise
-        chosen = seeded(job.settings["seed"], job.label, condition.name).permutation(len(condition))[:count]
+        chosen = seeded(job.settings.seed, job.label, condition.name).permutation(len(condition))[:count]
         yield Draw(condition, equalised, np.sort(chosen), equalised=True)
     if others := [str(method) for method in settings.method if method not in equalised]:
         yield Draw(condition, others, np.arange(len(condition)), equalised=False)

@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from premotor.analyses.decoding.options import ALL
-from premotor.analyses.decoding.settings import Decoding
+from premotor.analyses.decoding.settings import Decoding, DecodingSettings
 from premotor.core.job import Job
 from premotor.core.labels import NOT_APPLICABLE, Row, natural_key, to_number
 from premotor.io.arrays import Array, read_arrays
@@ -21,8 +21,8 @@ _MOST_COLUMNS = 4
 _WHOLE = (ALL, NOT_APPLICABLE)
 
 
-def draw(job: Job) -> None:
-    settings, classes = Decoding.model_validate(job.settings["analysis"]), job.settings["classes"]
+def draw(job: Job[DecodingSettings]) -> None:
+    settings, classes = job.settings.analysis, job.settings.classes
     rows = [row for row in read_table(job.input("table")).rows if row["measure"] == "accuracy"]
     with Gallery.of(job) as gallery:
         if not rows:

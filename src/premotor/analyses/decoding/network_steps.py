@@ -14,7 +14,7 @@ from premotor.analyses.decoding.mirror import Mirroring
 from premotor.analyses.decoding.networks import Shape
 from premotor.analyses.decoding.options import GRID_NETWORKS
 from premotor.analyses.decoding.reading import Reader
-from premotor.analyses.decoding.settings import Decoding
+from premotor.analyses.decoding.settings import NetworkSettings, PretrainingSettings
 from premotor.analyses.decoding.splits import TooFew, training_groups
 from premotor.analyses.decoding.tabulating import Scorer, exclude_all
 from premotor.analyses.decoding.training import Recipe, fit_network, train
@@ -24,21 +24,19 @@ from premotor.core.labels import natural_key
 from premotor.io.arrays import Array
 
 
-def pretrain(job: Job) -> None:
+def pretrain(job: Job[PretrainingSettings]) -> None:
     """The file names whom the network has seen, and for whom it is meant."""
-    settings, model, fold = (
-        Decoding.model_validate(job.settings["analysis"]),
-        job.settings["model"],
-        job.settings["fold"],
-    )
-    people = sorted({participant for participant, _ in job.settings["sessions"]}, key=natural_key)
-    saved: dict[str, Any] = {"for": people[fold - 1 :: job.settings["folds"]]}
+    model, fold = job.settings.model, job.settings.fold
+    # It learns from all trials of the others, however a participant's own are split afterwards.
+    settings = job.settings.analysis.model_copy(update={"split": "trial", "train_on": {}})
+    people = sorted({participant for participant, _ in job.settings.sessions}, key=natural_key)
+    saved: dict[str, Any] = {"for": people[fold - 1 :: job.settings.folds]}
     try:
         if saved["for"]:
             reader = Reader(job, settings, Findings(), unread=saved["for"])
             design, signals = reader.design, _signals(reader)
             recipe, groups = _recipe(model, reader, signals), training_groups(design, "participant")
-            seed = draw_seed(job.settings["seed"], "pretraining", fold)
+            seed = draw_seed(job.settings.seed, "pretraining", fold)
             weights = train(Training(signals, design.label, groups, seed), recipe).cpu().state_dict()
             saved |= {"seen": np.unique(design.participant).tolist(), "sites": reader.sites, "weights": weights}
     except TooFew as reason:
@@ -46,8 +44,8 @@ def pretrain(job: Job) -> None:
     torch.save(saved, job.outputs[f"weights_{model}"])
 
 
-def decode(job: Job) -> None:
-    settings, model = Decoding.model_validate(job.settings["analysis"]), job.settings["model"]
+def decode(job: Job[NetworkSettings]) -> None:
+    settings, model = job.settings.analysis, job.settings.model
     findings = Findings(job.participant, job.session)
     try:
         saved = _pretrained(job, model) if settings.transfer else {}
@@ -59,13 +57,13 @@ def decode(job: Job) -> None:
             recipe = replace(recipe, settings=tuning)
         scorer.score(partial(fit_network, recipe=recipe, pretrained=saved.get("weights")), signals)
     except TooFew as reason:
-        exclude_all(job, findings, [model], str(reason))
+        exclude_all(job, findings, str(reason))
     if torch.cuda.is_available():
         findings.note(f"{model} was trained on a GPU, where the same seed need not give the same scores.")
     findings.write(job.outputs["findings"])
 
 
-def _pretrained(job: Job, model: str) -> dict[str, Any]:
+def _pretrained(job: Job[NetworkSettings], model: str) -> dict[str, Any]:
     files = (torch.load(path, weights_only=True, mmap=True) for path in job.inputs[f"weights_{model}"])
     (saved,) = (one for one in files if job.participant in one["for"])
     if "fault" in saved:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from premotor.analyses.decoding.features import leading_eigenvectors, moving_standardised
-from premotor.analyses.decoding.settings import Decoding
+from premotor.analyses.decoding.settings import ClassicalSettings, Decoding, NetworkSettings
 from premotor.analyses.decoding.splits import Design, TooFew
 from premotor.analyses.decoding.stage import is_stage
 from premotor.core.channels import find_channel
@@ -20,6 +20,12 @@ from premotor.epochs.trials import Trials
 from premotor.io.arrays import Array, in_window
 from premotor.io.tables import find_column, read_table
 from premotor.spectral.filters import band_pass, fir_seconds
+
+ModelJob = Job[ClassicalSettings | NetworkSettings]
+
+
+def sessions_of(job: ModelJob) -> list[tuple[str, str]]:
+    return job.settings.sessions or [(job.participant, job.session)]
 
 
 @dataclass(frozen=True)
@@ -40,23 +46,23 @@ class Reader:
 
     def __init__(
         self,
-        job: Job,
+        job: ModelJob,
         settings: Decoding,
         findings: Findings,
         sites: list[str] | None = None,
         unread: Collection[str] = (),
     ) -> None:
         self.settings, self._job = settings, job
-        self.classes: list[str] = job.settings["classes"]
-        whose = job.settings.get("sessions", [[job.participant, job.session]])
+        self.classes = job.settings.classes
+        whose = sessions_of(job)
         sessions = []
         for (participant, session), trials, table in zip(whose, Trials.each(job), job.inputs["trials"], strict=True):
             if rows := self._rows(participant, session, trials, read_table(table).rows):
                 sessions.append(_Session(participant, session, trials, rows))
-            elif job.settings.get("traits", {}).get(participant) == NOT_APPLICABLE:
-                for model in job.settings.get("models") or [job.settings["model"]]:
-                    whose = {"participant_id": participant, "session": session, "window": model}
-                    findings.exclude(f'has no "{settings.target}"', **whose)
+            elif job.settings.traits.get(participant) == NOT_APPLICABLE:
+                for model in job.settings.models:
+                    reason = f'has no "{settings.target}"'
+                    findings.exclude(reason, participant_id=participant, session=session, window=model)
         self._sessions = [one for one in sessions if one.participant not in unread]
         if not self._sessions:
             raise TooFew("no trial is left")
@@ -113,13 +119,13 @@ class Reader:
         return max(start, trials.times[0]), min(end, trials.times[-1])
 
     def _weights(self, session: _Session) -> Array:
-        trials, named = session.trials, self._job.settings["sites"]
+        trials, named = session.trials, self._job.settings.sites
         return np.array(
             list(site_weights(self.sites, named, trials.channels, [], Findings(session.participant)).values())
         )
 
     def _shared_sites(self, sessions: list[_Session], findings: Findings) -> list[str]:
-        wanted, named = self.settings.sites, self._job.settings["sites"]
+        wanted, named = self.settings.sites, self._job.settings.sites
         if wanted == ["all"]:
             wanted = list(dict.fromkeys(name for one in sessions for name in one.trials.channels))
             shared = [name for name in wanted if all(find_channel(name, one.trials.channels) for one in sessions)]
@@ -139,7 +145,7 @@ class Reader:
 
     def _rows(self, participant: str, session: str, trials: Trials, table: list[Row]) -> list[Row]:
         settings, rows = self.settings, dict[str, Row]()
-        fixed = session if settings.target == "session" else self._job.settings.get("traits", {}).get(participant)
+        fixed = session if settings.target == "session" else self._job.settings.traits.get(participant)
         for row in table:
             name = fixed or row["condition"]
             if name in self.classes and row["onset"] != NOT_APPLICABLE:

@@ -2,11 +2,13 @@
 
 import pkgutil
 from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from premotor.analyses._shared.base import RESULTS, Analysis, Context, Stage
+from premotor.analyses._shared.base import RESULTS, Analysis, Context, Planning, Stage
+from premotor.analyses._shared.stage_settings import StageSettings
 from premotor.analyses.decoding.options import NETWORKS, Cluster, Crops, Mirror, Model, PowerModel, Training, Transfer
 from premotor.core.labels import NOT_APPLICABLE, natural_key, same_label
 from premotor.core.settings import AnyNumberOf, Band, Count, OneOrMore, Positive, Problem, Window
@@ -17,6 +19,14 @@ _TRIALS = frozenset({"epochs", "window", "sites", "passband", "standardise", "cr
 _SCORING = _TRIALS | {"split", "folds", "permutations", "alpha"}
 _CLASSICAL = _SCORING | {"bands", "each", "grids", "inner_folds", "components", "shrinkage"}
 _NETWORK = frozenset({"input", "training", "mirror"})
+
+
+@dataclass(frozen=True, kw_only=True)
+class _ModelStage(Stage):
+    models: list[str]
+    """One network, or all the classical models."""
+    fold: int | None = None
+    """Which one, if it pre-trains."""
 
 
 class Decoding(Analysis):
@@ -147,11 +157,13 @@ class Decoding(Analysis):
         if classical := [model for model in self.models if model not in NETWORKS]:
             # The patterns of models that share their training participants are no sample for a test.
             outputs = {"findings": RESULTS["findings"], self.patterns_output: RESULTS["arrays"]}
-            function, own = f"{_PACKAGE}.steps:decode", {"models": classical}
+            function = f"{_PACKAGE}.steps:decode"
             is_long = self.each or self.permutations or self.scope == "group" or classical[2:]
             asks = {"minutes": self.cluster.minutes} if is_long else {}
             stages.append(
-                Stage("decode", function, self.scope, outputs, reads=_CLASSICAL, settings=own, takes=(), asks=asks)
+                _ModelStage(
+                    "decode", function, self.scope, outputs, reads=_CLASSICAL, models=[*classical], takes=(), asks=asks
+                )
             )
         return stages
 
@@ -164,23 +176,24 @@ class Decoding(Analysis):
         asks = {"gpu": int(self.cluster.gpu), "minutes": self.cluster.minutes}
         folds = self.transfer.folds if self.transfer else 0
         for fold in range(1, folds + 1):
-            yield Stage(
+            yield _ModelStage(
                 f"pretrain_{model}_{fold}",
                 f"{steps}:pretrain",
                 "group",
                 {weights: f"{model}_pretrained-{fold}.pt"},
                 reads=(_TRIALS | _NETWORK) - {"train_on"},
-                settings={"model": model, "fold": fold, "folds": folds},
+                models=[model],
+                fold=fold,
                 takes=(),
                 asks=asks,
             )
-        yield Stage(
+        yield _ModelStage(
             f"decode_{model}",
             f"{steps}:decode",
             self.scope,
             {"findings": f"{model}_{RESULTS['findings']}"},
             reads=_SCORING | _NETWORK | {"transfer"},
-            settings={"model": model},
+            models=[model],
             takes=(weights,),
             asks=asks,
         )
@@ -220,8 +233,45 @@ class Decoding(Analysis):
         spelt = [next(first for first in own if same_label(first, cell)) for cell in own]
         return dict(zip(people, spelt, strict=True))
 
-    def job_settings(self, context: Context, reads: frozenset[str] | None = None) -> dict[str, Any]:
-        settings = super().job_settings(context, reads)
-        settings["analysis"].pop("cluster", None)
-        settings["classes"] = self.chosen_classes(context)
-        return settings | ({"traits": self.traits(context)} if self.target_is_trait else {})
+    def job_settings(self, planning: Planning) -> StageSettings[Analysis]:
+        context, stage, shared = planning.context, planning.stage, planning.shared
+        analysis, classes = self.without("cluster"), self.chosen_classes(context)
+        traits = self.traits(context) if self.target_is_trait else {}
+        if not isinstance(stage, _ModelStage):
+            return DecodingSettings(analysis=analysis, classes=classes, traits=traits, **shared)
+        if (model := stage.models[0]) not in NETWORKS:
+            return ClassicalSettings(analysis=analysis, classes=classes, traits=traits, models=stage.models, **shared)
+        if not (stage.fold and self.transfer):
+            return NetworkSettings(analysis=analysis, classes=classes, traits=traits, model=model, **shared)
+        fold, folds = stage.fold, self.transfer.folds
+        return PretrainingSettings(
+            analysis=analysis, classes=classes, traits=traits, model=model, fold=fold, folds=folds, **shared
+        )
+
+
+@dataclass(frozen=True, kw_only=True)
+class DecodingSettings(StageSettings[Decoding]):
+    analysis: Decoding
+    classes: list[str]
+    traits: dict[str, str] = field(default_factory=dict)
+    """Each participant's class, if the target is a column of `participants.tsv`."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class ClassicalSettings(DecodingSettings):
+    models: list[str]
+
+
+@dataclass(frozen=True, kw_only=True)
+class NetworkSettings(DecodingSettings):
+    model: str
+
+    @property
+    def models(self) -> list[str]:
+        return [self.model]
+
+
+@dataclass(frozen=True, kw_only=True)
+class PretrainingSettings(NetworkSettings):
+    fold: int
+    folds: int

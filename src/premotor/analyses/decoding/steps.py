@@ -7,12 +7,12 @@ import numpy as np
 
 from premotor.analyses._shared.influence import Influence
 from premotor.analyses._shared.odd_trials import loud
-from premotor.analyses.decoding.classical import fit_covariance_model, fit_power_models, refuse_wrong_grids
+from premotor.analyses.decoding.classical import Grid, fit_covariance_model, fit_power_models, refuse_wrong_grids
 from premotor.analyses.decoding.features import covariances, crop_slices, decibels, log_band_power
 from premotor.analyses.decoding.options import COVARIANCE_MODELS, POWER_MODELS
 from premotor.analyses.decoding.patterns import Patterns
 from premotor.analyses.decoding.reading import Reader
-from premotor.analyses.decoding.settings import Decoding
+from premotor.analyses.decoding.settings import ClassicalSettings, Decoding
 from premotor.analyses.decoding.splits import TooFew
 from premotor.analyses.decoding.tabulating import Scorer, exclude_all
 from premotor.core.findings import Findings
@@ -22,9 +22,9 @@ from premotor.io.arrays import Array, NamedArray, write_arrays
 Named = Iterator[tuple[str, NamedArray]]
 
 
-def decode(job: Job) -> None:
-    settings, models = Decoding.model_validate(job.settings["analysis"]), job.settings["models"]
-    refuse_wrong_grids(job.settings["analysis"]["grids"], settings.shrinkage)
+def decode(job: Job[ClassicalSettings]) -> None:
+    settings, models = job.settings.analysis, job.settings.models
+    refuse_wrong_grids(_grids(settings), settings.shrinkage)
     findings, patterns = Findings(job.participant, job.session), dict[str, NamedArray]()
     try:
         reader = Reader(job, settings, findings)
@@ -34,7 +34,7 @@ def decode(job: Job) -> None:
         if on_power := [model for model in models if model in POWER_MODELS]:
             patterns.update(_score_powers(job, on_power, reader, scorer))
     except TooFew as reason:
-        exclude_all(job, findings, models, str(reason))
+        exclude_all(job, findings, str(reason))
     findings.write(job.outputs["findings"])
     write_arrays(job.outputs[settings.patterns_output], job.participant, job.session, patterns)
 
@@ -64,11 +64,11 @@ def _weigh_class_means(power: Array, model: str, reader: Reader, findings: Findi
     influence.note()
 
 
-def _score_powers(job: Job, models: list[str], reader: Reader, scorer: Scorer) -> Named:
+def _score_powers(job: Job[ClassicalSettings], models: list[str], reader: Reader, scorer: Scorer) -> Named:
     settings = reader.settings
-    of = partial(log_band_power, sfreq=reader.sfreq, bands=[job.settings["bands"][name] for name in settings.bands])
+    of = partial(log_band_power, sfreq=reader.sfreq, bands=[job.settings.bands[name] for name in settings.bands])
     power = reader.features(_of_crops(reader, of), filtered=False)
-    grids, folds = job.settings["analysis"]["grids"], settings.inner_folds
+    grids, folds = _grids(settings), settings.inner_folds
     learner = partial(fit_power_models, models=models, grids=grids, folds=folds, shrinkage=settings.shrinkage)
     features = power.reshape(*power.shape[:2], -1)
     patterns = Patterns(features, power.mean(axis=1))
@@ -78,6 +78,10 @@ def _score_powers(job: Job, models: list[str], reader: Reader, scorer: Scorer) -
     for index, site in enumerate(reader.sites) if "site" in settings.each else ():
         scorer.score(learner, power[..., index], site=site)
     return _named(patterns, reader, settings.bands)
+
+
+def _grids(settings: Decoding) -> dict[str, Grid]:
+    return {str(model): grid for model, grid in settings.grids.items()}
 
 
 def _of_crops(reader: Reader, of: Callable[[Array], Array]) -> Callable[[Array], Array]:

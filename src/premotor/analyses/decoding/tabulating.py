@@ -10,11 +10,10 @@ from premotor.analyses.decoding import scores
 from premotor.analyses.decoding.confounds import order_notes
 from premotor.analyses.decoding.evaluation import CrossValidation, Learner, Observer, Predictions, draw_seed
 from premotor.analyses.decoding.options import ALL
-from premotor.analyses.decoding.reading import Reader
+from premotor.analyses.decoding.reading import ModelJob, Reader, sessions_of
 from premotor.analyses.decoding.settings import Decoding
 from premotor.analyses.decoding.splits import Design, independent_units, numbered
 from premotor.core.findings import Findings
-from premotor.core.job import Job
 from premotor.core.labels import NOT_APPLICABLE
 from premotor.io.arrays import Array
 
@@ -24,10 +23,10 @@ UNITS = {"accuracy": "share", "balanced_accuracy": "share", "kappa": NOT_APPLICA
 class Scorer:
     """Every model of an analysis gets the same folds, and the same shuffles."""
 
-    def __init__(self, job: Job, reader: Reader, findings: Findings) -> None:
+    def __init__(self, job: ModelJob, reader: Reader, findings: Findings) -> None:
         settings = self._settings = reader.settings
         self._design, self._classes, self._findings = reader.design, reader.classes, findings
-        seed = draw_seed(job.settings["seed"], job.label, "decoding")
+        seed = draw_seed(job.settings.seed, job.label, "decoding")
         self._validation = CrossValidation(reader.design, reader.classes, settings.split, settings.folds, seed)
         self._validation.folds()  # Too few trials are found out here, before any training.
         for text in order_notes(reader.design) if settings.split == "trial" else ():
@@ -124,7 +123,6 @@ def _cells(design: Design, settings: Decoding, pooled: bool = False) -> Iterator
         yield {name: str(column[first]) for name, column in keys.items()}, cells == cell
 
 
-def exclude_all(job: Job, findings: Findings, models: list[str], reason: str) -> None:
-    sessions = job.settings.get("sessions", [[job.participant, job.session]])
-    for (participant, session), model in product(sessions, models):
+def exclude_all(job: ModelJob, findings: Findings, reason: str) -> None:
+    for (participant, session), model in product(sessions_of(job), job.settings.models):
         findings.exclude(reason, participant_id=participant, session=session, window=model)

@@ -8,8 +8,9 @@ from typing import Any
 
 import numpy as np
 
+from premotor.analyses._shared.stage_settings import StageJob
 from premotor.analyses.erd.settings import Erd
-from premotor.core.job import Job, session_label
+from premotor.core.job import session_label
 from premotor.core.labels import NOT_APPLICABLE
 from premotor.io.arrays import SessionArray, read_arrays
 from premotor.io.averaging import by_session, grand_average
@@ -30,8 +31,8 @@ _TIME_FREQUENCY = {
 }
 
 
-def draw(job: Job) -> None:
-    settings = Erd.model_validate(job.settings["analysis"])
+def draw(job: StageJob[Erd]) -> None:
+    settings = job.settings.analysis
     files = job.inputs["arrays"]
     with Gallery.of(job) as gallery:
         if courses := read_arrays(files, "sites"):

@@ -9,6 +9,7 @@ import numpy as np
 from premotor.analyses._shared.halves import Halves
 from premotor.analyses._shared.influence import Influence
 from premotor.analyses._shared.odd_trials import wayward
+from premotor.analyses._shared.stage_settings import StageJob
 from premotor.analyses._shared.trial_errors import resampling_weights
 from premotor.analyses.erd import measures
 from premotor.analyses.erd.deciding import Weighing
@@ -17,7 +18,6 @@ from premotor.analyses.erd.rows import ConditionRows
 from premotor.analyses.erd.settings import Erd, Ersp
 from premotor.analyses.erd.signals import SiteSignals
 from premotor.core.findings import Findings
-from premotor.core.job import Job
 from premotor.epochs.trials import ConditionTrials, Trials
 from premotor.io.arrays import NamedArray, in_time_order, seeded, write_arrays
 from premotor.spectral.bands import BandFilter
@@ -36,12 +36,12 @@ ARRAYS = {
 }
 
 
-def measure(job: Job) -> None:
-    settings = Erd.model_validate(job.settings["analysis"])
+def measure(job: StageJob[Erd]) -> None:
+    settings = job.settings.analysis
     trials, findings = Trials.of(job), Findings(job.participant, job.session)
-    defined = job.settings["sites"]
+    defined = job.settings.sites
     weights = trials.site_weights(settings.sites, job, findings)
-    regions = [name for name, site in defined.items() if site["mean"] and settings.mean_sites == "power"]
+    regions = [name for name, site in defined.items() if site.mean and settings.mean_sites == "power"]
     sites = SiteSignals.of(weights, regions, len(trials.channels))
     arrays = _measure_sites(job, settings, trials, sites, findings) if weights else {}
     findings.write(job.outputs["findings"])
@@ -49,9 +49,9 @@ def measure(job: Job) -> None:
 
 
 def _measure_sites(
-    job: Job, settings: Erd, trials: Trials, sites: SiteSignals, findings: Findings
+    job: StageJob[Erd], settings: Erd, trials: Trials, sites: SiteSignals, findings: Findings
 ) -> dict[str, NamedArray]:
-    bands = {name: job.settings["bands"][name] for name in settings.bands}
+    bands = {name: job.settings.bands[name] for name in settings.bands}
     windows = in_time_order(settings.windows)
     filters = [BandFilter(trials.sfreq, band, settings.transition, settings.butterworth) for band in bands.values()]
     frequencies = settings.ersp.grid(bands) if settings.ersp else []
@@ -102,7 +102,7 @@ def _wavelets(ersp: Ersp, frequencies: list[float], sfreq: float) -> Wavelets:
     return Wavelets.multitaper(sfreq, grid, cycles, ersp.time_bandwidth)
 
 
-def _masking(job: Job, settings: Erd, condition: ConditionTrials, findings: Findings) -> Masking | None:
+def _masking(job: StageJob[Erd], settings: Erd, condition: ConditionTrials, findings: Findings) -> Masking | None:
     if settings.mask is None:
         return None
     if len(condition) < settings.mask.min_trials:
@@ -111,7 +111,7 @@ def _masking(job: Job, settings: Erd, condition: ConditionTrials, findings: Find
             f"fewer than mask.min_trials ({settings.mask.min_trials})."
         )
         return None
-    rng = seeded(job.settings["seed"], job.label, condition.name)
+    rng = seeded(job.settings.seed, job.label, condition.name)
     weights = resampling_weights(len(condition), settings.mask.bootstraps, rng)
     return partial(measures.bootstrap_mask, weights=weights, alpha=settings.mask.alpha)
 

@@ -5,7 +5,7 @@ from itertools import product
 
 import numpy as np
 
-from premotor.analyses.graph.settings import Graph
+from premotor.analyses.graph.settings import GraphSettings
 from premotor.core.job import Job
 from premotor.io.arrays import SessionArray, read_arrays
 from premotor.io.averaging import by_session, grand_average
@@ -18,12 +18,12 @@ _SHOWN = ("clustering", "path_length", "global_efficiency", "local_efficiency", 
 _SHOWN_COUNTS = ("components", "mean_strength")
 
 
-def draw(job: Job) -> None:
-    settings = Graph.model_validate(job.settings["analysis"])
+def draw(job: Job[GraphSettings]) -> None:
+    settings = job.settings.analysis
     with Gallery.of(job) as gallery:
         if graphs := read_arrays(job.inputs["arrays"], "graphs"):
             _add_measures(gallery, graphs, "Density" if settings.threshold is None else "Threshold")
-            _add_degrees(gallery, read_arrays(job.inputs["arrays"], "sites"), job.settings["in_brain"])
+            _add_degrees(gallery, read_arrays(job.inputs["arrays"], "sites"), job.settings.in_brain)
 
 
 def _add_measures(gallery: Gallery, graphs: list[SessionArray], label: str) -> None:

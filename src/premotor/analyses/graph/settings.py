@@ -1,11 +1,13 @@
 """The settings of `kind: graph`."""
 
 from collections.abc import Iterator, Mapping
-from typing import Annotated, Any, Literal, Self
+from dataclasses import dataclass
+from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from premotor.analyses._shared.base import RESULTS, Analysis, Context, Stage
+from premotor.analyses._shared.base import RESULTS, Analysis, Context, Planning, Stage
+from premotor.analyses._shared.stage_settings import StageSettings
 from premotor.core.errors import listing
 from premotor.core.settings import Count, Positive, Problem, Share
 
@@ -107,10 +109,10 @@ class Graph(Analysis):
     def extra_tables(self) -> Mapping[str, str]:
         return {"densities": "The whole graph's measures at each density."} if self.densities else {}
 
-    def job_settings(self, context: Context, reads: frozenset[str] | None = None) -> dict[str, Any]:
-        parent = context.analyses[self.of].plain()
-        own = {"method": self.method or parent["method"][0], "in_brain": bool(parent["regions"])}
-        return super().job_settings(context, reads) | own
+    def job_settings(self, planning: Planning) -> StageSettings[Analysis]:
+        parent = planning.context.analyses[self.of].plain()
+        method = self.method or parent["method"][0]
+        return GraphSettings(analysis=self, method=method, in_brain=bool(parent["regions"]), **planning.shared)
 
     def problems(self, context: Context) -> Iterator[Problem]:
         parent = context.analyses[self.of]
@@ -125,3 +127,11 @@ class Graph(Analysis):
                 "edges take the size of imaginary_coherence, which few trials inflate. Its absolute form is equalised."
             )
             yield Problem("of", advice, fatal=False)
+
+
+@dataclass(frozen=True, kw_only=True)
+class GraphSettings(StageSettings[Graph]):
+    analysis: Graph
+    method: str
+    in_brain: bool
+    """Whether the nodes are regions."""

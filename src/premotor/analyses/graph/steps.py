@@ -11,7 +11,7 @@ from premotor.analyses._shared.node_copies import BRIDGED_NOTE, COPY_REASON, cop
 from premotor.analyses._shared.node_pairs import as_matrix, pair_labels
 from premotor.analyses.graph import thresholds
 from premotor.analyses.graph.describe import Nodal, Whole, describe
-from premotor.analyses.graph.settings import Graph
+from premotor.analyses.graph.settings import Graph, GraphSettings
 from premotor.core.errors import listing
 from premotor.core.findings import Findings, read_findings
 from premotor.core.job import Job
@@ -37,18 +37,18 @@ class Described:
         return np.mean([list(level.values()) for level in self.nodal], axis=0)
 
 
-def measure(job: Job) -> None:
+def measure(job: Job[GraphSettings]) -> None:
     findings, arrays = Findings(job.participant, job.session), {}
     if read_arrays(job.inputs["of_arrays"], "nodes"):
-        arrays = _measure_graphs(job, Graph.model_validate(job.settings["analysis"]), findings)
+        arrays = _measure_graphs(job, job.settings.analysis, findings)
     else:
         findings.exclude("it has no connectivity to make a graph of")
     findings.write(job.outputs["findings"])
     write_arrays(job.outputs["arrays"], job.participant, job.session, arrays)
 
 
-def _measure_graphs(job: Job, settings: Graph, findings: Findings) -> dict[str, NamedArray]:
-    method = job.settings["method"]
+def _measure_graphs(job: Job[GraphSettings], settings: Graph, findings: Findings) -> dict[str, NamedArray]:
+    method = job.settings.method
     edges, nodes, trials = (read_arrays(job.inputs["of_arrays"], name)[0].array for name in (method, "nodes", "trials"))
     edges, nodes = _without_copies(edges, nodes, findings)
     if len(nodes.axes["site"]) < 2:
@@ -65,7 +65,7 @@ def _measure_graphs(job: Job, settings: Graph, findings: Findings) -> dict[str, 
             describe(
                 as_matrix(keep(pairs, level), len(nodes.axes["site"])),
                 settings,
-                seeded(job.settings["seed"], job.label, *labels, level),
+                seeded(job.settings.seed, job.label, *labels, level),
             )
             for level in settings.levels
         ]
@@ -103,7 +103,7 @@ def _without_copies(edges: NamedArray, nodes: NamedArray, findings: Findings) ->
     return edges.take("pair", pair_labels(kept)) if len(kept) > 1 else edges, nodes.take("site", kept)
 
 
-def _take_over_notes(job: Job, method: str, findings: Findings) -> None:
+def _take_over_notes(job: Job[GraphSettings], method: str, findings: Findings) -> None:
     """A graph has no trials or electrodes of its own, and repeats the connectivity's warnings of them."""
     for note in (note for found in read_findings(job.inputs["of_findings"]) for note in found.notes):
         if note.startswith(BRIDGED_NOTE):

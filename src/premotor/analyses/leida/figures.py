@@ -4,6 +4,8 @@ from itertools import product
 
 import numpy as np
 
+from premotor.analyses._shared.node_settings import NodeSettings
+from premotor.analyses.leida.settings import Leida
 from premotor.core.job import Job
 from premotor.io.arrays import NamedArray, SessionArray, read_arrays
 from premotor.io.averaging import by_session, grand_average
@@ -15,12 +17,12 @@ from premotor.plotting.summaries import means_against
 _MAPS_IN_A_ROW = 4
 
 
-def draw(job: Job) -> None:
+def draw(job: Job[NodeSettings[Leida]]) -> None:
     with Gallery.of(job) as gallery:
         for states in read_arrays(job.inputs["states"], "states"):
             dynamics = read_arrays(job.inputs["arrays"], "dynamics")
             n = len({session.participant for session in dynamics})
-            _add_maps(gallery, states.array, bool(job.settings["analysis"]["regions"]), n)
+            _add_maps(gallery, states.array, bool(job.settings.analysis.regions), n)
             _add_dynamics(gallery, dynamics)
             _add_transitions(gallery, read_arrays(job.inputs["arrays"], "transitions"))
 

@@ -5,6 +5,7 @@ from itertools import combinations
 
 import numpy as np
 
+from premotor.analyses._shared.node_settings import NodeSettings
 from premotor.analyses.leida import measures
 from premotor.analyses.leida.settings import FEWEST_NODES, Leida
 from premotor.core.errors import PremotorError, listing
@@ -15,8 +16,8 @@ from premotor.io.arrays import Array, NamedArray, SessionArray, read_arrays, see
 _MIRRORED = -0.8  # The cosine below which two states count as each other's negative.
 
 
-def cluster(job: Job) -> None:
-    settings, findings, arrays = Leida.model_validate(job.settings["analysis"]), Findings(), {}
+def cluster(job: Job[NodeSettings[Leida]]) -> None:
+    settings, findings, arrays = job.settings.analysis, Findings(), {}
     if sessions := read_arrays(job.inputs["phases"], "phases"):
         nodes = _common_nodes(sessions, findings)
         samples = [session.array.take("site", nodes) for session in sessions]
@@ -29,7 +30,7 @@ def cluster(job: Job) -> None:
         names, states = [f"state{number}" for number in range(1, settings.k + 1)], []
         for band in settings.bands:
             phases = np.concatenate([sample.at(band=band) for sample in samples], dtype=float)
-            vectors, rng = measures.leading_eigenvectors(phases), seeded(job.settings["seed"], band)
+            vectors, rng = measures.leading_eigenvectors(phases), seeded(job.settings.seed, band)
             ignore = settings.sign == "ignore"
             states.append(measures.fit_states(vectors, weights, settings.k, settings.restarts, ignore, rng))
             _note_mirrors(states[-1], names, band, findings)

@@ -9,6 +9,7 @@ import numpy as np
 from premotor.analyses._shared.influence import Influence
 from premotor.analyses._shared.node_copies import COPY_REASON, copies_note
 from premotor.analyses._shared.node_loudness import loud_in_band
+from premotor.analyses._shared.node_settings import NodeSettings
 from premotor.analyses._shared.node_signals import Node, node_signals, session_nodes
 from premotor.analyses.leida.deciding import weigh_states
 from premotor.analyses.leida.measures import Dynamics, leading_eigenvectors, nearest_state, without_brief_visits
@@ -22,10 +23,10 @@ from premotor.spectral.bands import BandFilter
 
 
 class Session:
-    def __init__(self, job: Job, findings: Findings) -> None:
-        self.settings = settings = Leida.model_validate(job.settings["analysis"])
+    def __init__(self, job: Job[NodeSettings[Leida]], findings: Findings) -> None:
+        self.settings = settings = job.settings.analysis
         self.trials = trials = Trials.of(job)
-        bands = job.settings["bands"]
+        bands = job.settings.bands
         self._filters = {name: BandFilter(trials.sfreq, bands[name], settings.transition) for name in settings.bands}
         self.conditions = trials.by_condition(max(band.reach for band in self._filters.values()) / trials.sfreq)
         self.nodes = _without_copies(session_nodes(job, settings, trials, self.conditions, findings), findings)
@@ -56,7 +57,7 @@ def _without_copies(nodes: list[Node], findings: Findings) -> list[Node]:
     return [node for node in nodes if not node.copy_of]
 
 
-def sample(job: Job) -> None:
+def sample(job: Job[NodeSettings[Leida]]) -> None:
     findings, arrays = Findings(job.participant, job.session), {}
     session = Session(job, findings)
     if nodes := session.nodes:
@@ -65,7 +66,7 @@ def sample(job: Job) -> None:
         count = min(max(session.settings.max_samples // len(session.conditions), 1), smallest)
         drawn: dict[str, list[Array]] = {band: [] for band in session.settings.bands}
         for condition in session.conditions:
-            rng = seeded(job.settings["seed"], job.label, condition.name)
+            rng = seeded(job.settings.seed, job.label, condition.name)
             chosen = rng.permutation(len(condition) * int(inside.sum())).reshape(len(condition), -1) < count
             for band, kept in drawn.items():
                 each = zip(session.phases(condition, band, nodes), chosen, strict=True)
@@ -78,7 +79,7 @@ def sample(job: Job) -> None:
     write_arrays(job.outputs["phases"], job.participant, job.session, arrays)
 
 
-def measure(job: Job) -> None:
+def measure(job: Job[NodeSettings[Leida]]) -> None:
     findings, arrays = Findings(job.participant, job.session), {}
     session = Session(job, Findings())  # The sampling step has reported on the nodes.
     if session.nodes:

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from premotor.analyses._shared.stage_settings import StageJob
 from premotor.analyses.microstates.settings import Microstates
-from premotor.core.job import Job
 from premotor.core.labels import Row
 from premotor.head.group import mean_maps, over_conditions
 from premotor.io.arrays import read_arrays
@@ -19,8 +19,8 @@ from premotor.plotting.style import panels
 SHOWN = {"coverage": "Coverage (share)", "duration": "Duration (s)", "occurrence": "Occurrence (1/s)"}
 
 
-def draw(job: Job) -> None:
-    settings = Microstates.model_validate(job.settings["analysis"])
+def draw(job: StageJob[Microstates]) -> None:
+    settings = job.settings.analysis
     group = read_arrays(job.inputs["classes"], "maps")[0].array
     classes = read_table(job.input("table_classes")).rows
     with Gallery.of(job) as gallery:

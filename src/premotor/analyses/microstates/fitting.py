@@ -5,19 +5,19 @@ from typing import Any
 import numpy as np
 
 from premotor.analyses._shared.clustering import centred, cross_validation, explained_variance, sign_free_kmeans, unit
+from premotor.analyses._shared.stage_settings import StageJob
 from premotor.analyses.microstates.fields import read_fields
 from premotor.analyses.microstates.measures import gfp_peaks
 from premotor.analyses.microstates.naming import name_classes
 from premotor.analyses.microstates.settings import Microstates, too_many_classes
 from premotor.core.errors import PremotorError, listing
 from premotor.core.findings import Findings
-from premotor.core.job import Job
 from premotor.epochs.trials import Trials
 from premotor.io.arrays import Array, NamedArray, read_arrays, seeded, write_arrays
 
 
-def fit_participant(job: Job) -> None:
-    settings = Microstates.model_validate(job.settings["analysis"])
+def fit_participant(job: StageJob[Microstates]) -> None:
+    settings = job.settings.analysis
     sessions = [trials for trials in Trials.each(job) if trials.rows]
     arrays = {}
     if sessions:
@@ -29,13 +29,13 @@ def fit_participant(job: Job) -> None:
         arrays["peaks"] = _on_channels(peaks.astype(np.float32), channels, [places[name] for name in channels])
         if len(peaks) >= settings.peaks_per_class * settings.sizes[-1] and len(channels) > settings.sizes[-1] + 1:
             for k in settings.sizes:
-                maps = sign_free_kmeans(peaks, k, settings.restarts, seeded(job.settings["seed"], job.participant, k))
+                maps = sign_free_kmeans(peaks, k, settings.restarts, seeded(job.settings.seed, job.participant, k))
                 arrays[f"k{k}"] = _on_channels(maps, channels)
     write_arrays(job.outputs["own"], job.participant, job.session, arrays)
 
 
-def fit_group(job: Job) -> None:
-    settings = Microstates.model_validate(job.settings["analysis"])
+def fit_group(job: StageJob[Microstates]) -> None:
+    settings = job.settings.analysis
     findings = Findings()
     everyone = {found.participant: found.array for found in read_arrays(job.inputs["own"], "peaks")}
     own = {k: read_arrays(job.inputs["own"], f"k{k}") for k in settings.sizes}
@@ -60,7 +60,7 @@ def fit_group(job: Job) -> None:
     for k, found in own.items():
         # Each participant gives k maps of one size, and so weighs the same.
         pooled = unit(np.concatenate([one.array.take("channel", channels).values for one in found]))
-        fits[k] = sign_free_kmeans(pooled, k, settings.restarts, seeded(job.settings["seed"], "group", k))
+        fits[k] = sign_free_kmeans(pooled, k, settings.restarts, seeded(job.settings.seed, "group", k))
         variances[k] = np.mean([explained_variance(one, fits[k]) for one in peaks], axis=0)
     criteria = {k: cross_validation(shares.sum(), k, len(channels) - 1) for k, shares in variances.items()}
     chosen = min(criteria, key=criteria.__getitem__) if settings.k == "auto" else settings.k

@@ -7,12 +7,12 @@ import numpy as np
 
 from premotor.analyses._shared.clustering import explained_variance, unit
 from premotor.analyses._shared.influence import Influence
+from premotor.analyses._shared.stage_settings import StageJob
 from premotor.analyses.microstates.deciding import weigh_classes
 from premotor.analyses.microstates.fields import read_fields
 from premotor.analyses.microstates.measures import back_fit, dynamics, gfp_peaks, own_maps, random_order_transitions
 from premotor.analyses.microstates.settings import Microstates
 from premotor.core.findings import Findings
-from premotor.core.job import Job
 from premotor.epochs.listed import grouped_by_condition
 from premotor.epochs.trials import Trials
 from premotor.head.inverse import TooFewChannels, session_inverse
@@ -22,8 +22,8 @@ from premotor.io.arrays import Array, NamedArray, read_arrays, write_arrays
 SOURCE_UNIT = "× mean"
 
 
-def measure(job: Job) -> None:
-    settings = Microstates.model_validate(job.settings["analysis"])
+def measure(job: StageJob[Microstates]) -> None:
+    settings = job.settings.analysis
     trials = Trials.of(job)
     findings = Findings(job.participant, job.session)
     group = read_arrays(job.inputs["classes"], "maps")[0].array
@@ -86,7 +86,12 @@ def _add_measures(
 
 
 def _localise(
-    job: Job, trials: Trials, settings: Microstates, maps: NamedArray | None, counts: dict[str, int], findings: Findings
+    job: StageJob[Microstates],
+    trials: Trials,
+    settings: Microstates,
+    maps: NamedArray | None,
+    counts: dict[str, int],
+    findings: Findings,
 ) -> dict[str, NamedArray]:
     inverse = None
     try:

@@ -1,6 +1,7 @@
 """Each participant's shares and reaction time."""
 
-from premotor.core.job import Job
+from premotor.analyses._shared.stage_settings import StageJob
+from premotor.analyses.movement.settings import Movements
 from premotor.io.tables import read_table
 from premotor.plotting.dots import measure_dots
 from premotor.plotting.gallery import Gallery
@@ -10,7 +11,7 @@ LABELS = {"contraction_share": "Contractions (share)", "twitch_share": "Twitches
 LABELS |= {"reaction_time": "Reaction time (s)"}
 
 
-def draw(job: Job) -> None:
+def draw(job: StageJob[Movements]) -> None:
     with Gallery.of(job) as gallery:
         if rows := read_table(job.input("table")).rows:
             gallery.add(

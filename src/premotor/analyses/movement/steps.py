@@ -4,9 +4,9 @@ import numpy as np
 
 from premotor.analyses._shared.influence import Influence
 from premotor.analyses._shared.odd_trials import far
+from premotor.analyses._shared.stage_settings import StageJob
 from premotor.analyses.movement.settings import Movements
 from premotor.core.findings import Findings
-from premotor.core.job import Job
 from premotor.core.labels import Row, to_number
 from premotor.epochs.listed import grouped_by_condition
 from premotor.epochs.movements import CLASSES, event_columns
@@ -16,8 +16,8 @@ from premotor.io.tables import read_table
 _CURE = "Look at its detection in the session's figures. If it is wrong, overrule it in the decisions file."
 
 
-def measure(job: Job) -> None:
-    settings = Movements.model_validate(job.settings["analysis"])
+def measure(job: StageJob[Movements]) -> None:
+    settings = job.settings.analysis
     findings = Findings(job.participant, job.session)
     rows, influence = read_table(job.input("trials")).rows, Influence(findings, _CURE)
     for condition, indices in grouped_by_condition(rows).items():

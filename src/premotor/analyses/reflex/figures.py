@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from premotor.analyses._shared.stage_settings import StageJob
 from premotor.analyses.reflex.settings import Reflex
-from premotor.core.job import Job
 from premotor.io.arrays import in_window, read_arrays
 from premotor.io.averaging import by_session, grand_average
 from premotor.io.tables import read_table
@@ -13,8 +13,8 @@ from premotor.plotting.gallery import Gallery
 from premotor.plotting.numbers import n_in, session_rows
 
 
-def draw(job: Job) -> None:
-    settings = Reflex.model_validate(job.settings["analysis"])
+def draw(job: StageJob[Reflex]) -> None:
+    settings = job.settings.analysis
     with Gallery.of(job) as gallery:
         if waves := read_arrays(job.inputs["arrays"], "sites"):
             averages = {session: grand_average(arrays) for session, arrays in by_session(waves).items()}

@@ -1,12 +1,14 @@
 """The settings of `kind: reflex`."""
 
 from collections.abc import Iterator, Mapping
-from typing import Any, Literal, Self
+from dataclasses import dataclass
+from typing import Literal, Self
 
 from pydantic import model_validator
 
-from premotor.analyses._shared.base import RESULTS, Analysis, Context, Stage
+from premotor.analyses._shared.base import RESULTS, Analysis, Context, Planning, Stage
 from premotor.analyses._shared.per_trial import TRIAL_COLUMNS, TRIAL_TABLES
+from premotor.analyses._shared.stage_settings import StageSettings
 from premotor.core.errors import listing
 from premotor.core.settings import Count, OneOrMore, Positive, Problem, Window
 from premotor.dataset.survey.overview import Described
@@ -70,10 +72,13 @@ class Reflex(Analysis):
     def extra_tables(self) -> Mapping[str, str]:
         return TRIAL_TABLES
 
-    def from_dataset(self, context: Context, runs: list[Described]) -> tuple[list[str], dict[str, Any]]:
+    def job_settings(self, planning: Planning) -> StageSettings[Analysis]:
+        context, runs = planning.context, planning.runs
+        if not runs:
+            return super().job_settings(planning)
         sources = [Source.for_channels(context.dataset.root, run, self.channels) for run in self._own(context, runs)]
-        own = {"sources": [one.plain() for one in sources], "window": list(context.epochs[self.epochs].extent)}
-        return [path for source in sources for path in source.files()], own
+        window = context.epochs[self.epochs].extent
+        return ReflexSettings(analysis=self, sources=sources, window=window, **planning.shared)
 
     def problems(self, context: Context) -> Iterator[Problem]:
         runs = [run for run in self._own(context, context.dataset.described) if not run.fault]
@@ -104,3 +109,14 @@ class Reflex(Analysis):
 
     def _own(self, context: Context, runs: list[Described]) -> list[Described]:
         return [run for run in runs if context.epochs[self.epochs].takes_task(run.recording.task)]
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReflexSettings(StageSettings[Reflex]):
+    analysis: Reflex
+    sources: list[Source]
+    window: tuple[float, float]
+    """That of the epochs."""
+
+    def dataset_files(self) -> list[str]:
+        return [path for source in self.sources for path in source.files()]

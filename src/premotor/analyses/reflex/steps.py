@@ -8,7 +8,7 @@ from premotor.analyses._shared.influence import Influence
 from premotor.analyses._shared.odd_trials import loud
 from premotor.analyses._shared.per_trial import add_trial_values
 from premotor.analyses.reflex.measures import reflex_measures
-from premotor.analyses.reflex.settings import Reflex
+from premotor.analyses.reflex.settings import Reflex, ReflexSettings
 from premotor.core.errors import PremotorError
 from premotor.core.findings import Findings
 from premotor.core.job import Job
@@ -23,7 +23,6 @@ from premotor.onsets.detection.activity import causal_band
 from premotor.onsets.detection.doubts import clipped, emg_doubts
 from premotor.onsets.signals.muscle import read_muscle
 from premotor.onsets.signals.reading import Opened
-from premotor.onsets.signals.sources import Source
 
 _DRAWN_STEP_S = 0.001
 # An amplifier may be blanked from this many seconds before the stimulus.
@@ -42,19 +41,19 @@ class Response:
     """The rectified EMG, as multiples of the baseline's RMS."""
 
 
-def measure(job: Job) -> None:
-    settings = Reflex.model_validate(job.settings["analysis"])
+def measure(job: Job[ReflexSettings]) -> None:
+    settings = job.settings.analysis
     findings = Findings(job.participant, job.session)
     times = np.arange(settings.baseline[0], settings.window[1], _DRAWN_STEP_S).round(6)
     responses: dict[str, list[Response]] = {channel: [] for channel in settings.channels}
-    for source in map(Source.from_plain, job.settings["sources"]):
+    for source in job.settings.sources:
         rows = listed_trials(job.input("trials"), source.recording.name)
         rows = [
             row for row in rows if (row["kept"] == "true" or settings.trials == "all") and row["reason"] not in UNLOCKED
         ]
         with blaming(source.recording):
             run = Opened(job.bids_root, source)
-            rows = _stimulated(rows, run, settings, job.settings["window"])
+            rows = _stimulated(rows, run, settings, job.settings.window)
             for channel in responses if rows else []:
                 responses[channel] += _responses(run, channel, rows, times, settings, findings)
     conditions = list(grouped_by_condition([one.row for found in responses.values() for one in found]))
@@ -74,7 +73,7 @@ def measure(job: Job) -> None:
     write_arrays(job.outputs["arrays"], job.participant, job.session, arrays)
 
 
-def _stimulated(rows: list[Row], run: Opened, settings: Reflex, window: list[float]) -> list[Row]:
+def _stimulated(rows: list[Row], run: Opened, settings: Reflex, window: tuple[float, float]) -> list[Row]:
     """The trials that have a stimulus, with its time."""
     if settings.stimulus is None:
         return [row | {_STIMULUS: row["onset"]} for row in rows]

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from premotor.analyses._shared.stage_settings import StageJob
 from premotor.analyses.source_ica.settings import SourceIca
 from premotor.core.findings import Findings, read_findings
-from premotor.core.job import Job
 from premotor.io.arrays import NamedArray, read_arrays
 from premotor.plotting.brain import glass_brains
 from premotor.plotting.criterion import criterion_curves
@@ -16,8 +16,8 @@ from premotor.plotting.style import panels
 LABEL = "Map (SD)"
 
 
-def draw(job: Job) -> None:
-    settings = SourceIca.model_validate(job.settings["analysis"])
+def draw(job: StageJob[SourceIca]) -> None:
+    settings = job.settings.analysis
     with Gallery.of(job) as gallery:
         for path, findings in zip(job.inputs["maps"], read_findings(job.inputs["findings"]), strict=True):
             whose = f"{findings.participant}_" if settings.over == "trials" else ""

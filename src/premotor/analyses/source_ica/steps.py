@@ -4,12 +4,12 @@ import numpy as np
 
 from premotor.analyses._shared.influence import Influence
 from premotor.analyses._shared.odd_trials import far
+from premotor.analyses._shared.stage_settings import StageJob
 from premotor.analyses.source_ica.measures import Components, TooFewRows, cluster_maps, spatial_ica, weighted_by_power
 from premotor.analyses.source_ica.rows import Rows, gather_rows
 from premotor.analyses.source_ica.settings import SourceIca
 from premotor.core.errors import PremotorError, listing
 from premotor.core.findings import Findings, read_findings
-from premotor.core.job import Job
 from premotor.head.atlas import NO_LOCATION
 from premotor.head.grid import Grid, read_grid
 from premotor.head.outputs import write_maps
@@ -18,8 +18,8 @@ from premotor.io.arrays import NamedArray, SessionArray, read_arrays, seeded, wr
 UNIT = "z"
 
 
-def decompose(job: Job) -> None:
-    settings = SourceIca.model_validate(job.settings["analysis"])
+def decompose(job: StageJob[SourceIca]) -> None:
+    settings = job.settings.analysis
     findings = Findings(job.participant)
     sessions = read_arrays(job.inputs["of_trial_maps" if settings.over == "trials" else "of_arrays"], "power")
     arrays = {}
@@ -34,7 +34,9 @@ def decompose(job: Job) -> None:
     write_maps(job, arrays)
 
 
-def _analyse(job: Job, settings: SourceIca, sessions: list[SessionArray], findings: Findings) -> dict[str, NamedArray]:
+def _analyse(
+    job: StageJob[SourceIca], settings: SourceIca, sessions: list[SessionArray], findings: Findings
+) -> dict[str, NamedArray]:
     if not sessions:
         raise TooFewRows("there is no source estimate to decompose")
     rows = gather_rows(sessions)
@@ -45,7 +47,7 @@ def _analyse(job: Job, settings: SourceIca, sessions: list[SessionArray], findin
         values = weighted_by_power(values, level_rows=settings.over == "participants")
     else:
         findings.note("With  weighting: none, strong networks can mix even in stable components. " + NO_LOCATION)
-    rng = seeded(job.settings["seed"], job.participant, "source_ica")
+    rng = seeded(job.settings.seed, job.participant, "source_ica")
     found = spatial_ica(values.reshape(len(values), -1), settings.components, settings.restarts, rng, settings.contrast)
     # No two participants' components are the same thing, so no test may take them for one site.
     prefix = f"{job.participant}_" if settings.over == "trials" else ""
@@ -87,7 +89,9 @@ def _judge(found: Components, names: list[str], settings: SourceIca, findings: F
     return kept
 
 
-def _add_loadings(job: Job, rows: Rows, found: Components, kept: dict[str, int], findings: Findings) -> None:
+def _add_loadings(
+    job: StageJob[SourceIca], rows: Rows, found: Components, kept: dict[str, int], findings: Findings
+) -> None:
     keys = ("participant_id", "session", "condition", "window")
     cells: dict[tuple[str, ...], list[int]] = {}
     for index, about in enumerate(rows.about):

@@ -7,7 +7,9 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from premotor.core.job import Job, session_label
+from premotor.analyses._shared.stage_settings import StageJob
+from premotor.analyses.spectrum.settings import Spectrum
+from premotor.core.job import session_label
 from premotor.core.labels import NOT_APPLICABLE, Row
 from premotor.io.arrays import NamedArray, SessionArray, read_arrays
 from premotor.io.averaging import GrandAverage, by_session, grand_average
@@ -23,7 +25,7 @@ MOST_MAPS = 12
 MOST_LABELS = 16
 
 
-def draw(job: Job) -> None:
+def draw(job: StageJob[Spectrum]) -> None:
     with Gallery.of(job) as gallery:
         if sites := read_arrays(job.inputs["arrays"], "sites"):
             averages = {session: grand_average(arrays) for session, arrays in by_session(sites).items()}

@@ -1,15 +1,16 @@
 """The settings of `kind: spectrum`."""
 
 from collections.abc import Iterator, Mapping
-from typing import Annotated, Any, Literal, Self
+from dataclasses import dataclass
+from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from premotor.analyses._shared.base import RESULTS, Analysis, Context, Stage
+from premotor.analyses._shared.base import RESULTS, Analysis, Context, Planning, Stage
 from premotor.analyses._shared.per_trial import TRIAL_COLUMNS, TRIAL_TABLES
+from premotor.analyses._shared.stage_settings import StageSettings
 from premotor.core.errors import PremotorError, listing, unknown
 from premotor.core.settings import AnyNumberOf, Band, Count, OneOrMore, Positive, Problem, Settings, Window
-from premotor.dataset.survey.overview import Described
 from premotor.dataset.survey.participant_cells import participant_cells
 from premotor.spectral.model_order import order_problems
 
@@ -120,9 +121,12 @@ class Spectrum(Analysis):
             dict.fromkeys([*self.bands, *(band for ratio in self.ratios.values() for part in ratio for band in part)])
         )
 
-    def from_dataset(self, context: Context, runs: list[Described]) -> tuple[list[str], dict[str, Any]]:
-        cells = participant_cells(context.dataset, self.lesion) if self.lesion else {}
-        return [], {"lesion": SIDES.get(cells.get(runs[0].recording.participant, "").lower())}
+    def job_settings(self, planning: Planning) -> StageSettings[Analysis]:
+        if not planning.runs:
+            return super().job_settings(planning)
+        cells = participant_cells(planning.context.dataset, self.lesion) if self.lesion else {}
+        side = SIDES.get(cells.get(planning.runs[0].recording.participant, "").lower())
+        return SpectrumSettings(analysis=self, lesion=side, **planning.shared)
 
     def problems(self, context: Context) -> Iterator[Problem]:
         epochs = context.epochs[self.epochs]
@@ -174,3 +178,10 @@ class Spectrum(Analysis):
                 yield Problem(
                     "lesion", f"that column must hold left or right. It holds: {listing(sorted(set(cells)))}."
                 )
+
+
+@dataclass(frozen=True, kw_only=True)
+class SpectrumSettings(StageSettings[Spectrum]):
+    analysis: Spectrum
+    lesion: str | None
+    """This participant's side."""

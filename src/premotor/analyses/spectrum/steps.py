@@ -10,7 +10,7 @@ from premotor.analyses._shared.per_trial import add_trial_values
 from premotor.analyses.spectrum.deciding import Weighing
 from premotor.analyses.spectrum.measures import asymmetry, decibels, peak_frequency, r2_strength, trial_spectra
 from premotor.analyses.spectrum.places import Place, region_places, side_names
-from premotor.analyses.spectrum.settings import R2, Spectrum
+from premotor.analyses.spectrum.settings import R2, Spectrum, SpectrumSettings
 from premotor.analyses.spectrum.spectra import Cell, Spectra
 from premotor.core.findings import Findings
 from premotor.core.job import Job
@@ -21,22 +21,22 @@ from premotor.spectral.r_squared import signed_r2
 from premotor.spectral.welch import band_weights
 
 
-def measure(job: Job) -> None:
-    settings = Spectrum.model_validate(job.settings["analysis"])
+def measure(job: Job[SpectrumSettings]) -> None:
+    settings = job.settings.analysis
     trials, findings = Trials.of(job), Findings(job.participant, job.session)
     sites = trials.site_weights(settings.sites or ([] if settings.regions else ["all"]), job, findings)
     candidates = trials.site_weights(settings.r2.pick_from or ["all"], job, findings) if settings.r2 else {}
     if settings.r2 and not settings.r2.pick_from:
         candidates |= sites
     places = {name: Place([name]) for name in sites}
-    places |= region_places(settings, job.settings["lesion"], trials.channels, findings)
-    spectra = _spectra(trials, sites | candidates, job.settings["bands"], settings)
+    places |= region_places(settings, job.settings.lesion, trials.channels, findings)
+    spectra = _spectra(trials, sites | candidates, job.settings.bands, settings)
     arrays = {}
     if spectra.cells:
-        weighing = Weighing(Influence(findings), spectra, settings, job.settings["bands"])
+        weighing = Weighing(Influence(findings), spectra, settings, job.settings.bands)
         for cell in spectra.cells:
             _measure_cell(spectra, cell, places, job, settings, findings, weighing)
-        arrays = _mean_spectra(spectra, places, trials, job.settings["bands"], settings, weighing)
+        arrays = _mean_spectra(spectra, places, trials, job.settings.bands, settings, weighing)
         if settings.r2:
             arrays |= _r2_maps(spectra, list(candidates), trials, settings.r2, settings.method, findings, weighing)
         weighing.influence.note()
@@ -69,12 +69,12 @@ def _measure_cell(
     spectra: Spectra,
     cell: Cell,
     places: dict[str, Place],
-    job: Job,
+    job: Job[SpectrumSettings],
     settings: Spectrum,
     findings: Findings,
     weighing: Weighing,
 ) -> None:
-    bands, count = job.settings["bands"], len(spectra.cells[cell])
+    bands, count = job.settings.bands, len(spectra.cells[cell])
     integrals = {name: band_weights(spectra.frequencies, band) for name, band in bands.items()}
     total, within = band_weights(spectra.frequencies, settings.total), {"condition": cell[0], "window": cell[1]}
     powers = {}
@@ -105,7 +105,7 @@ def _measure_cell(
             findings.measure("peak_alpha_frequency", peak, "Hz", count, **where)
     measure = "lesion_asymmetry" if settings.lesion else "asymmetry"
     for region, band in product(sorted(settings.regions), settings.bands):
-        sides = [f"{region}_{label}" for label in side_names(settings, job.settings["lesion"]).values()]
+        sides = [f"{region}_{label}" for label in side_names(settings, job.settings.lesion).values()]
         if sides and all(side in powers for side in sides):
             value = asymmetry(*(powers[side][band] for side in sides))
             findings.measure(measure, value, "ratio", count, **within, site=region, band=band, region=region)

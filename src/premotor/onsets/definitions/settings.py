@@ -1,7 +1,7 @@
 """The `onsets` section."""
 
 from string import Formatter
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -99,8 +99,8 @@ class Video(Tracking):
                 raise ValueError(f"in `file`, {unknown('placeholder', name, VIDEO_FIELDS)}")
         return self
 
-    def for_tracking(self) -> dict[str, Any]:
-        return self.model_dump(mode="json", include=set(Tracking.model_fields))
+    def for_tracking(self) -> Tracking:
+        return self.only(Tracking.model_fields)
 
 
 class OnsetSettings(Settings):

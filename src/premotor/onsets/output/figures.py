@@ -12,6 +12,7 @@ from premotor.core.labels import NOT_APPLICABLE, Row, natural_key, to_number
 from premotor.epochs.movements import CLASSES
 from premotor.io.tables import read_table
 from premotor.onsets.definitions.trace import Trace
+from premotor.onsets.output.result_settings import OverviewSettings, TraceSettings
 from premotor.plotting.gallery import Gallery
 from premotor.plotting.numbers import n_in
 from premotor.plotting.style import GREY, MUTED, panels
@@ -30,12 +31,12 @@ def read_traces(path: Path) -> dict[str, tuple[Trace, float]]:
     return {name: (Trace(row[3:], row[1], row[0]), row[2]) for name, row in stored.items()}
 
 
-def draw_session(job: Job) -> None:
+def draw_session(job: Job[TraceSettings]) -> None:
     job.outputs["figures"].mkdir(parents=True, exist_ok=True)
     movements, cues = (read_table(job.input(table)).rows for table in ("movements", "cues"))
     for name, (trace, threshold) in read_traces(job.input("traces")).items():
         own = [[row for row in rows if row["recording"] == name] for rows in (movements, cues)]
-        shown, level = _scaled(trace, threshold, job.settings["logarithmic"])
+        shown, level = _scaled(trace, threshold, job.settings.logarithmic)
         first = int(np.floor(max(trace.start, 0) / LINE_S)) * LINE_S
         for page, start in enumerate(range(first, int(trace.time(len(trace.values))), LINE_S * LINES_A_PAGE), 1):
             figure = _page(name, shown, level, start, *own)
@@ -82,11 +83,11 @@ def _mark(axes: Any, movement: Row, start: int, base: float) -> None:
         axes.text(onset - start, base + 1, label, color=colour, fontsize=8, ha="right", va="top", in_layout=False)
 
 
-def draw_group(job: Job) -> None:
+def draw_group(job: Job[OverviewSettings]) -> None:
     movements, cues = (read_table(job.input(table)).rows for table in ("movements", "cues"))
     cues = [row for row in cues if row["class"] != NOT_APPLICABLE]
     figure, ((course, classes, reactions),) = panels(1, 3)
-    _draw_courses(course, job.inputs["traces"], movements, job.settings["logarithmic"])
+    _draw_courses(course, job.inputs["traces"], movements, job.settings.logarithmic)
     labels = sorted((cue for cue, _ in Counter(row["cue"] for row in cues).most_common(MOST_CUES)), key=natural_key)
     counts, left = Counter((row["cue"], row["class"]) for row in cues), np.zeros(len(labels))
     for kind in CLASSES:
@@ -98,10 +99,8 @@ def draw_group(job: Job) -> None:
     times = [[float(row["reaction_time"]) for row in cues if row["class"] == kind] for kind in CLASSES[:2]]
     reactions.hist(times, bins=25, stacked=True, color=[COLOURS[kind] for kind in CLASSES[:2]])
     reactions.set(title="Reaction times", xlabel="Seconds after the cue", ylabel="Cues")
-    with Gallery.of(job) as gallery:
-        caption = (
-            f"{len(movements)} movements ({n_in(movements)}). Each is drawn on its trace in {job.settings['pages']}."
-        )
+    with Gallery(job.outputs["figures"]) as gallery:
+        caption = f"{len(movements)} movements ({n_in(movements)}). Each is drawn on its trace in {job.settings.pages}."
         numbers = [{"cue": label, "class": kind, "n": n} for (label, kind), n in sorted(counts.items())]
         found = Counter(row["class"] for row in movements)
         numbers += [{"cue": "all movements, cued or not", "class": kind, "n": found[kind]} for kind in CLASSES[:2]]

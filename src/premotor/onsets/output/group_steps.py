@@ -13,6 +13,7 @@ from premotor.dataset.bids.recording import parse_entities
 from premotor.io.tables import read_table, write_described
 from premotor.onsets.definitions.columns import CUE_COLUMNS, MOVEMENT_COLUMNS
 from premotor.onsets.detection.agreement import class_agreement, onset_agreement, shares_by_signal
+from premotor.onsets.output.result_settings import AgreementSettings, JoiningSettings
 
 _WHOM = {column: MEASURE_COLUMNS[column] for column in ("participant_id", "session")}
 _AGREEMENT = {
@@ -39,25 +40,25 @@ _PAIRS = {
 }
 
 
-def join_tables(job: Job) -> None:
+def join_tables(job: Job[JoiningSettings]) -> None:
     for table, columns in [("movements", MOVEMENT_COLUMNS), ("cues", CUE_COLUMNS)]:
         rows = [
             dict(zip(_WHOM, whom, strict=True)) | row
-            for whom, path in zip(job.settings["sessions"], job.inputs[table], strict=True)
+            for whom, path in zip(job.settings.sessions, job.inputs[table], strict=True)
             for row in read_table(path).rows
         ]
         write_described(job.outputs[table], rows, [*_WHOM, *columns], _WHOM | columns, {})
 
 
-def compare_detectors(job: Job) -> None:
+def compare_detectors(job: Job[AgreementSettings]) -> None:
     classes, onsets = {}, {}
-    for index, name in enumerate(names := sorted(job.settings["match"])):
+    for index, name in enumerate(names := sorted(job.settings.match)):
         cues = [row for row in read_table(job.inputs["cues"][index]).rows if row["class"] != NOT_APPLICABLE]
         classes[name] = {(_task(row), row["cue"], row["recording"], row["cue_onset"]): row["class"] for row in cues}
         onsets[name] = _onsets(read_table(job.inputs["movements"][index]).rows, job.inputs[f"traces_{index}"])
     pairs = [
         {"first": first, "second": second}
-        | onset_agreement(onsets[first], onsets[second], min(job.settings["match"][one] for one in (first, second)))
+        | onset_agreement(onsets[first], onsets[second], min(job.settings.match[one] for one in (first, second)))
         | class_agreement(classes[first], classes[second])
         for first, second in combinations(names, 2)
     ]

@@ -6,12 +6,10 @@ import numpy as np
 
 from premotor.core.findings import Findings
 from premotor.core.job import Job
-from premotor.dataset.continuity.stimulation_settings import Stimulation
 from premotor.dataset.reading.signals import blaming
 from premotor.io.arrays import Array
 from premotor.io.tables import write_table
 from premotor.onsets.definitions.columns import CUE_COLUMNS, MOVEMENT_COLUMNS
-from premotor.onsets.definitions.overrules import Overrule
 from premotor.onsets.definitions.settings import OnsetSettings
 from premotor.onsets.definitions.trace import Movement, NoSignal, Trace
 from premotor.onsets.detection.activity import emg_activity, force_activity, force_sign, levelled_force
@@ -20,23 +18,22 @@ from premotor.onsets.detection.detect import Activity, detect
 from premotor.onsets.detection.doubts import clipping_doubts, emg_doubts, force_doubts
 from premotor.onsets.detection.overruling import overruled
 from premotor.onsets.detection.rest import SHORTEST_REST_S, quiet_samples
+from premotor.onsets.output.job_settings import DetectionSettings
 from premotor.onsets.signals.muscle import read_muscle
 from premotor.onsets.signals.pulses import declared_pulses, evoked_doubts, pulsed_samples
 from premotor.onsets.signals.reading import Opened
-from premotor.onsets.signals.sources import Source
 from premotor.onsets.video.alignment import video_activity
 
 DRAWN_RATE = 100.0
 _UNNOTED_LOSS_S = 1.0
 
 
-def find_onsets(job: Job) -> None:
-    settings = OnsetSettings.model_validate(job.settings["onsets"])
-    rules = [Overrule.model_validate(rule) for rule in job.settings["overrules"]]
+def find_onsets(job: Job[DetectionSettings]) -> None:
+    settings, rules = job.settings.onsets, job.settings.overrules
     findings = Findings(job.participant, job.session)
     movement_rows, cue_rows = [], []
     drawn: dict[str, Any] = {}
-    for source in map(Source.from_plain, job.settings["sources"]):
+    for source in job.settings.sources:
         name = source.recording.name
         with blaming(source.recording):
             run = Opened(job.bids_root, source)
@@ -68,7 +65,7 @@ def find_onsets(job: Job) -> None:
 
 
 def _activity(
-    job: Job, run: Opened, settings: OnsetSettings, findings: Findings, sign: int | None = None
+    job: Job[DetectionSettings], run: Opened, settings: OnsetSettings, findings: Findings, sign: int | None = None
 ) -> tuple[Activity, int]:
     """The activity, and the way that a force goes, which its recording at rest must share."""
     if settings.video:
@@ -84,8 +81,7 @@ def _activity(
     if complaint := settings.too_slow(muscle.trace.sfreq):
         raise NoSignal(complaint)
     pulses: list[float] = []
-    if "stimulation" in job.settings:
-        stimulation = Stimulation.model_validate(job.settings["stimulation"])
+    if stimulation := job.settings.stimulation:
         pulses = declared_pulses(run, stimulation)
         muscle = muscle.without_pulses(pulsed_samples(muscle.stored, pulses, settings.blank or stimulation.window))
         if not np.isfinite(muscle.trace.values).any():
@@ -107,7 +103,9 @@ def _activity(
     return activity, sign
 
 
-def _rest(job: Job, trace: Trace, cues: list[Cue], sign: int, settings: OnsetSettings, findings: Findings) -> Array:
+def _rest(
+    job: Job[DetectionSettings], trace: Trace, cues: list[Cue], sign: int, settings: OnsetSettings, findings: Findings
+) -> Array:
     if settings.rest is None:
         pieces = [quiet_samples(trace)]
     elif settings.rest.span:
@@ -115,7 +113,7 @@ def _rest(job: Job, trace: Trace, cues: list[Cue], sign: int, settings: OnsetSet
     elif window := settings.rest.around_cues:
         pieces = [trace.values[trace.between(cue.onset + window[0], cue.onset + window[1])] for cue in cues]
     else:
-        runs = (Opened(job.bids_root, Source.from_plain(source)) for source in job.settings["rest"])
+        runs = (Opened(job.bids_root, source) for source in job.settings.rest)
         try:
             pieces = [_activity(job, run, settings, findings, sign)[0].trace.values for run in runs]
         except NoSignal as cause:

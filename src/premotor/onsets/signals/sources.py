@@ -1,9 +1,9 @@
 """Where a recording's muscle signal or video lies. No signal is read here."""
 
 from collections.abc import Iterable
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any, NamedTuple, Self
+from typing import NamedTuple, Self
 
 from premotor.core.channels import find_channel
 from premotor.core.errors import PremotorError, listing
@@ -45,13 +45,6 @@ class Source:
             elif not run.recording.channels:
                 needed += [holder.stream.path for holder in holders if holder.stream.is_beside_eeg]
         return replace(source, streams=[stream for stream in source.streams if stream.path in needed])
-
-    @classmethod
-    def from_plain(cls, fields: dict[str, Any]) -> Self:
-        return cls(Recording(**fields["recording"]), list(map(Stream.from_plain, fields["streams"])))
-
-    def plain(self) -> dict[str, Any]:
-        return asdict(self)
 
     def files(self) -> list[str]:
         others = [path for stream in self.streams for path in stream.files()]

@@ -3,7 +3,6 @@
 import re
 from dataclasses import dataclass, replace
 from pathlib import Path, PurePosixPath
-from typing import Any, Self
 
 from premotor.dataset.bids.index import SIGNAL_EXTENSIONS, inherited_files
 from premotor.dataset.bids.recording import Recording, has_entities, parse_entities, recording_name, same_entity
@@ -25,12 +24,6 @@ class Stream:
     """The `emg`, `motion` or `beh` file from whose start a `physio` file's StartTime counts."""
     shared: bool = False
     """Its name fits several EEG recordings, so only the time of day can tell which part is whose."""
-
-    @classmethod
-    def from_plain(cls, fields: dict[str, Any]) -> Self:
-        return cls(
-            Recording(**fields["own"]), fields["timed_from"] and Recording(**fields["timed_from"]), fields["shared"]
-        )
 
     @property
     def path(self) -> str:

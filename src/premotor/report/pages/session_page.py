@@ -21,6 +21,7 @@ from premotor.io.tables import read_table
 from premotor.plotting.style import GREY
 from premotor.report.pages.components import describe_components, highest_frequency
 from premotor.report.pages.html import render
+from premotor.report.pages.job_settings import PageSettings
 from premotor.report.summary.faults import FAULTS, summed
 
 MOST_TRACES = 18
@@ -32,7 +33,7 @@ CAP_SIZE = 300
 COLOURS = {"before": "#E69F00", "after": "#1C2126"}
 
 
-def write_page(job: Job) -> None:
+def write_page(job: Job[PageSettings]) -> None:
     model = CleaningModel.read(job.input("model"))
     with np.load(job.input("preview")) as file:
         preview = dict(file)
@@ -43,7 +44,7 @@ def write_page(job: Job) -> None:
         "session.html",
         label=job.label,
         home="../" * (job.label.count("_") + 1) + "report.html",
-        decisions=job.settings["decisions"],
+        decisions=job.settings.decisions,
         model=model,
         notes=[note for note in cleaning.notes if note not in {row["detail"] for row in cleaning.faults}],
         faults=[(FAULTS[row["measure"]], row["detail"]) for row in faults],

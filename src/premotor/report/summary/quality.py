@@ -5,6 +5,7 @@ from premotor.core.job import Job
 from premotor.core.labels import Row, natural_key
 from premotor.io.tables import write_described
 from premotor.report.summary.faults import FAULTS, summed
+from premotor.report.summary.quality_settings import ExclusionSettings, FindingsSettings
 
 QUALITY_MEASURES = {
     "duration": "The length of the usable signal.",
@@ -32,7 +33,7 @@ EXCLUSION_COLUMNS = {
 }
 
 
-def write_quality(job: Job) -> None:
+def write_quality(job: Job[FindingsSettings]) -> None:
     everyone = read_findings(job.inputs["findings"])
     rows = [row for findings in everyone for row in findings.measures]
     rows += summed(row for findings in everyone for row in findings.faults)
@@ -40,9 +41,9 @@ def write_quality(job: Job) -> None:
     write_described(job.outputs["table"], _by_person(rows), list(QUALITY_COLUMNS), QUALITY_COLUMNS, meanings)
 
 
-def write_exclusions(job: Job) -> None:
-    everyone = zip(job.settings["sources"], read_findings(job.inputs["findings"]), strict=True)
-    rows = job.settings["planned"] + [row | {"step": step} for step, found in everyone for row in found.exclusions]
+def write_exclusions(job: Job[ExclusionSettings]) -> None:
+    everyone = zip(job.settings.sources, read_findings(job.inputs["findings"]), strict=True)
+    rows = job.settings.planned + [row | {"step": step} for step, found in everyone for row in found.exclusions]
     write_described(job.outputs["table"], _by_person(rows), list(EXCLUSION_COLUMNS), EXCLUSION_COLUMNS, {})
 
 

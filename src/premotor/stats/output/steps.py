@@ -18,16 +18,17 @@ from premotor.stats.data.samples import Sample, samples_of
 from premotor.stats.data.settings import StatisticalTest
 from premotor.stats.output.family import by_term, run_family
 from premotor.stats.output.figures import draw
+from premotor.stats.output.job_settings import StatisticsSettings
 from premotor.stats.output.sentences import sentence
 
 
-def make_test(job: Job) -> None:
-    test = StatisticalTest.model_validate(job.settings["test"])
+def make_test(job: Job[StatisticsSettings]) -> None:
+    test = job.settings.test
     try:
         samples, definitions = _samples(job, test)
         outcomes = run_family(samples, test)
     except PremotorError as error:
-        raise PremotorError(f"statistics.{job.settings['name']}: {error}") from None
+        raise PremotorError(f"statistics.{job.settings.name}: {error}") from None
     members = list(zip(samples, outcomes, strict=True))
     rows = [
         _of_member(sample, result.row() | {"unit": result.unit(sample.unit)})
@@ -44,15 +45,15 @@ def make_test(job: Job) -> None:
         draw(gallery, members, test)
 
 
-def _samples(job: Job, test: StatisticalTest) -> tuple[list[Sample], list[str]]:
-    tables = read_tables(zip(job.settings["tables"], job.inputs["tables"], strict=True))
+def _samples(job: Job[StatisticsSettings], test: StatisticalTest) -> tuple[list[Sample], list[str]]:
+    tables = read_tables(zip(job.settings.tables, job.inputs["tables"], strict=True))
     grid, notes = None, list[str]()
     if test.on_arrays:
         tables[str(test.source)], grid, test = as_table(*read_tested(job.inputs["arrays"], test.array), test, notes)
-    inputs = Inputs(tables, job.settings["factors"], job.settings["participants"], job.settings["labels"])
+    inputs = Inputs(tables, job.settings.factors, job.settings.participants, job.settings.labels)
     samples, definitions = samples_of(test, inputs)
     for sample in samples:
-        sample.seed, sample.grid = job.settings["seed"], grid
+        sample.seed, sample.grid = job.settings.seed, grid
         sample.losses.notes += notes
     return samples, definitions
 

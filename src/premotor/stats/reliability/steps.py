@@ -9,6 +9,7 @@ from premotor.core.findings import KEY_COLUMNS, MEASURE_COLUMNS, read_findings
 from premotor.core.job import Job
 from premotor.core.labels import Row
 from premotor.io.tables import write_described
+from premotor.stats.reliability.job_settings import ReliabilitySettings
 from premotor.stats.reliability.measures import FEWEST_PARTICIPANTS, SplitHalves
 
 PLACE = ("analysis", *KEY_COLUMNS[1:])
@@ -32,9 +33,9 @@ PRECISION_COLUMNS = {"participant_id": MEASURE_COLUMNS["participant_id"], **_PLA
 }
 
 
-def write_reliability(job: Job) -> None:
+def write_reliability(job: Job[ReliabilitySettings]) -> None:
     places: dict[tuple[str, ...], list[Row]] = {}
-    for analysis, findings in zip(job.settings["analyses"], read_findings(job.inputs["findings"]), strict=True):
+    for analysis, findings in zip(job.settings.analyses, read_findings(job.inputs["findings"]), strict=True):
         for row in findings.tables.get(TABLE, []):
             places.setdefault((analysis, *(row[column] for column in PLACE[1:])), []).append(row)
     group: list[dict[str, Any]] = []
@@ -50,7 +51,7 @@ def write_reliability(job: Job) -> None:
             everyone += [own for own in _own_rows(drawn, place, shared) if own["trials"] == "subset"]
         group += _group_rows(whole, place, "all")
         everyone += _own_rows(whole, place, shared=True)
-    measures = job.settings["measures"]
+    measures = job.settings.measures
     write_described(job.outputs["reliability"], group, list(RELIABILITY_COLUMNS), RELIABILITY_COLUMNS, measures)
     write_described(job.outputs["precision"], everyone, list(PRECISION_COLUMNS), PRECISION_COLUMNS, measures)
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from premotor.alternatives.agreement import MAIN
 from premotor.alternatives.expand import Alternative
+from premotor.alternatives.job_settings import ComparisonSettings, LayoutSettings
 from premotor.workflow.planning.plan import Plan, Section
 from premotor.workflow.planning.steps import GROUP, PlannedJob
 
@@ -19,40 +20,41 @@ class ResultTables:
 def plan_layout(main: Plan, alternative: Alternative, own: Plan) -> None:
     jobs = [(step, unit) for step in own.steps if step.stage != "simulate" for unit in step.jobs]
     files = [step.record_file(unit) for step, unit in jobs]
-    # With its home, so that a switch to other results of the same name is noticed.
-    records = [[own.places.in_layout(step.record_file(unit)), step.homes[unit]] for step, unit in jobs]
+    records = [(own.places.in_layout(step.record_file(unit)), step.homes[unit]) for step, unit in jobs]
     main.add(
         "lay_out_{alternative}",
         "alternatives",
         "premotor.alternatives.layout:lay_out",
         {"choices": f"alternatives/{alternative.name}/choices.json"},
-        {GROUP: PlannedJob({"records": files}, {"records": records, "choices": alternative.choices})},
+        {GROUP: PlannedJob({"records": files}, LayoutSettings(records, alternative.choices))},
         alternative.name,
     )
 
 
 def plan_comparison(main: Plan, alternatives: list[Alternative], tables: dict[str, ResultTables]) -> None:
     config = main.study.config
-    inputs, settings = {}, {}
+    inputs, whose = {}, {}
     for kind in ("analyses", "tests"):
         found = [
-            ([name, variant], getattr(own, kind)[name])
+            ((name, variant), getattr(own, kind)[name])
             for name in sorted(getattr(tables[MAIN], kind))
             for variant, own in tables.items()
             if name in getattr(own, kind)
         ]
-        settings[kind], inputs[kind] = [whose for whose, _ in found], [path for _, path in found]
+        whose[kind], inputs[kind] = [names for names, _ in found], [path for _, path in found]
     studies = [*(alternative.study for alternative in alternatives), main.study]
     analyses = [analysis for study in studies for analysis in study.config.analyses.values()]
-    more = {
-        "choices": {alternative.name: alternative.choices for alternative in alternatives},
-        "alpha": {name: test.alpha for name, test in config.statistics.items()},
-        "measures": {name: meaning for analysis in analyses for name, meaning in analysis.measures.items()},
-        "sources": [main.places.name(path, with_home=True) for paths in inputs.values() for path in paths],
-    }
+    settings = ComparisonSettings(
+        analyses=whose["analyses"],
+        tests=whose["tests"],
+        choices={alternative.name: alternative.choices for alternative in alternatives},
+        alpha={name: test.alpha for name, test in config.statistics.items()},
+        measures={name: meaning for analysis in analyses for name, meaning in analysis.measures.items()},
+        sources=[main.places.name(path, with_home=True) for paths in inputs.values() for path in paths],
+    )
     outputs = {name: f"alternatives/{name}.tsv" for name in ("summary", "comparison", "measures")}
     outputs |= {"text": "alternatives/summary.txt", "figures": "figures/alternatives/"}
-    jobs = {GROUP: PlannedJob(inputs, {**settings, **more})}
+    jobs = {GROUP: PlannedJob(inputs, settings)}
     step = main.add("compare_alternatives", "alternatives", "premotor.alternatives.steps:compare", outputs, jobs)
     shown = [step.file("summary"), step.file("comparison")] if config.statistics else []
     links = {alternative.name: f"alternatives/{alternative.name}/report.html" for alternative in alternatives}

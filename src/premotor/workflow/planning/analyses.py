@@ -1,9 +1,11 @@
 """Planning each analysis from the stages that it declares."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from graphlib import TopologicalSorter
 
-from premotor.analyses._shared.base import Analysis, Stage
+from premotor.analyses._shared.base import Analysis, Planning, Stage
+from premotor.analyses._shared.collect_settings import TableSettings
+from premotor.analyses._shared.stage_settings import Shared, StageSettings
 from premotor.workflow.planning.epochs import EpochSteps
 from premotor.workflow.planning.head import head_inputs
 from premotor.workflow.planning.plan import Plan, Section
@@ -36,43 +38,56 @@ def plan_analyses(plan: Plan, epochs: dict[str, EpochSteps]) -> dict[str, Analys
 def _plan_analysis(plan: Plan, name: str, analysis: Analysis, trials: EpochSteps, parent: list[Step]) -> AnalysisSteps:
     steps: list[Step] = []
 
-    def job(unit: Unit, stage: Stage, sessions: list[Unit]) -> PlannedJob:
+    def job(unit: Unit, stage: Stage, sessions: list[Unit], colours: dict[str, str]) -> PlannedJob:
         earlier = _outputs_for(steps, unit)
         inputs = {**analysis.user_files(), **(earlier if stage.takes is None else _only(earlier, stage.takes))}
         inputs |= {f"of_{output}": files for output, files in _outputs_for(parent, unit).items()}
-        settings = analysis.job_settings(plan.study.context, stage.reads) | {"seed": plan.study.config.seed}
-        settings |= stage.settings
         if stage.reads_trials:
             inputs |= trials.inputs(sessions)
         if stage.head:
             inputs |= head_inputs(plan, stage.head, unit)
-        if stage.per == "session":
-            files, own = analysis.from_dataset(plan.study.context, plan.sessions[unit])
-            inputs |= {"raw": plan.raw(files)} if files else {}
-            settings |= own
-        else:
-            settings["sessions"] = [[session.participant, session.session] for session in sessions]
+        settings = _settings(plan, analysis, stage, sessions, colours)
+        if files := settings.dataset_files():
+            inputs["raw"] = plan.raw(files)
         return PlannedJob(inputs, settings, stage.asks)
 
     for stage in analysis.stages():
         outputs = {output: f"{_stem(stage, name)}_{ending}" for output, ending in stage.outputs.items()}
-        jobs = {unit: job(unit, stage, sessions) for unit, sessions in _units(stage, trials).items()}
+        jobs = {unit: job(unit, stage, sessions, {}) for unit, sessions in _units(stage, trials).items()}
         steps.append(plan.add(f"{{analysis}}_{stage.name}", "analyses", stage.function, outputs, jobs, name))
 
     table = _plan_table(plan, name, analysis, _outputs_for(steps, GROUP)["findings"])
     drawing = Stage("figures", analysis.figures, per="group", reads_trials=False)
-    base = job(GROUP, drawing, list(trials.epochs.jobs))
+    base = job(GROUP, drawing, list(trials.epochs.jobs), plan.colours([name]))
     tables = {output: [table.file(output)] for output in table.outputs}
-    jobs = {GROUP: PlannedJob({**base.inputs, **tables}, {**base.settings, "colours": plan.colours([name])})}
+    jobs = {GROUP: replace(base, inputs={**base.inputs, **tables})}
     figures = plan.add("{analysis}_figures", "analyses", drawing.function, {"figures": f"figures/{name}/"}, jobs, name)
     plan.sections.append(Section("analyses", name, analysis.title, [table.file("table")], figures.file("figures")))
     return AnalysisSteps(trials, steps, table)
 
 
+def _settings(
+    plan: Plan, analysis: Analysis, stage: Stage, sessions: list[Unit], colours: dict[str, str]
+) -> StageSettings[Analysis]:
+    """Only what the stage reads, so that a change to another key, band or site reruns nothing."""
+    context, reads, is_one = plan.study.context, stage.reads, stage.per == "session"
+    sites = analysis.sites_used() if reads is None or "sites" in reads else []
+    bands = analysis.bands_used() if reads is None or "bands" in reads else []
+    shared = Shared(
+        sites={name: context.sites[name] for name in sites if name in context.sites},
+        bands={name: context.bands[name] for name in bands},
+        seed=plan.study.config.seed,
+        sessions=[] if is_one else [(unit.participant, unit.session) for unit in sessions],
+        colours=colours,
+    )
+    settings = analysis.job_settings(Planning(context, stage, plan.sessions[sessions[0]] if is_one else [], shared))
+    return settings if reads is None else replace(settings, analysis=settings.analysis.only(reads | {"kind"}))
+
+
 def _plan_table(plan: Plan, name: str, analysis: Analysis, findings: list[str]) -> Step:
     extra = list(analysis.extra_tables())
     outputs = {"table": f"tables/{name}.tsv"} | {f"table_{table}": f"tables/{name}_{table}.tsv" for table in extra}
-    settings = {"measures": dict(analysis.measures), "columns": dict(analysis.columns), "extra_tables": extra}
+    settings = TableSettings(dict(analysis.measures), dict(analysis.columns), extra)
     jobs = {GROUP: PlannedJob({"findings": findings}, settings)}
     return plan.add(
         "{analysis}_table", "analyses", "premotor.analyses._shared.collect:collect_tables", outputs, jobs, name

@@ -2,7 +2,8 @@
 
 from pathlib import Path
 
-from premotor.head.settings import TALAIRACH, HeadSettings
+from premotor.core.job import JobSettings
+from premotor.head.settings import TALAIRACH, HeadSettings, TemplateSettings
 from premotor.workflow.cache.fingerprint import content_digest
 from premotor.workflow.planning.plan import Plan
 from premotor.workflow.planning.steps import GROUP, PlannedJob, Unit
@@ -15,15 +16,16 @@ def head_inputs(plan: Plan, settings: HeadSettings, unit: Unit = GROUP) -> dict[
     if "surfaces" in files:
         own = {kind: files.pop(kind) for kind in ("surfaces", "talairach")}
         folder = Path(own["surfaces"][0]).parents[1]
-        name = f"head_{content_digest([str(folder), template], 8)}"
+        name = f"head_{content_digest([str(folder), template.plain()], 8)}"
         files["head"] = _shared(plan, f"{name}.npz", "build:write_freesurfer", PlannedJob(own, template))
     else:
-        name = (
-            "template_head" if template == HeadSettings().template() else f"template_head_{content_digest(template, 8)}"
-        )
+        is_usual = template.plain() == TemplateSettings().plain()
+        name = "template_head" if is_usual else f"template_head_{content_digest(template.plain(), 8)}"
         files["head"] = _shared(plan, f"{name}.npz", "build:write_template", PlannedJob({}, template))
     if settings.brodmann == TALAIRACH:
-        files["brodmann"] = _shared(plan, "talairach_atlas.nii.gz", "talairach:write_areas", PlannedJob({}, {}))
+        files["brodmann"] = _shared(
+            plan, "talairach_atlas.nii.gz", "talairach:write_areas", PlannedJob({}, JobSettings())
+        )
     return files
 
 

@@ -1,12 +1,13 @@
 """Planning the detection of movements."""
 
-from typing import Any
-
 from premotor.core.errors import PremotorError, listing, unknown
 from premotor.dataset.bids.recording import Recording
 from premotor.onsets.definitions.overrules import Overrule
 from premotor.onsets.definitions.settings import OnsetSettings, Video
+from premotor.onsets.output.job_settings import DetectionSettings
+from premotor.onsets.output.result_settings import AgreementSettings, JoiningSettings, OverviewSettings, TraceSettings
 from premotor.onsets.signals.sources import Source, video_path
+from premotor.onsets.video.job_settings import TrackingSettings
 from premotor.workflow.planning.plan import Plan, Section
 from premotor.workflow.planning.steps import GROUP, SESSION_FILE, PlannedJob, Step, Unit
 
@@ -70,15 +71,9 @@ def _plan_detection(plan: Plan, name: str, settings: OnsetSettings) -> Step:
         inputs = {"raw": plan.raw([path for source in sources + rest for path in source.files()])}
         if tracking:
             inputs["tracked"] = [tracking.file("tracked", unit)]
-        own: dict[str, Any] = {
-            "onsets": settings.plain(),
-            "sources": [source.plain() for source in sources],
-            "rest": [source.plain() for source in rest],
-            "overrules": [rule.plain() for rule in _overrules(plan, unit).get(name, [])],
-        }
-        if settings.channel and (stimulation := plan.study.config.cleaning.stimulation):
-            own["stimulation"] = stimulation.plain()
-        jobs[unit] = PlannedJob(inputs, own)
+        overrules = _overrules(plan, unit).get(name, [])
+        stimulation = plan.study.config.cleaning.stimulation if settings.channel else None
+        jobs[unit] = PlannedJob(inputs, DetectionSettings(settings, sources, rest, overrules, stimulation))
     endings = {"movements": "movements.tsv", "cues": "cues.tsv", "traces": "activity.npz", "findings": "onsets.json"}
     outputs = {output: f"{SESSION_FILE}_desc-{name}_{ending}" for output, ending in endings.items()}
     return plan.add("onsets_{detector}", "onsets", "premotor.onsets.output.steps:find_onsets", outputs, jobs, name)
@@ -94,7 +89,7 @@ def _plan_tracking(plan: Plan, name: str, settings: OnsetSettings, video: Video,
             signal: path for signal, path in paths.items() if (root / path).exists() or (root / path).is_symlink()
         }
         inputs = {"videos": plan.raw(list(videos.values()))}
-        jobs[unit] = PlannedJob(inputs, {"tracking": video.for_tracking(), "videos": videos})
+        jobs[unit] = PlannedJob(inputs, TrackingSettings(video.for_tracking(), videos))
     outputs = {"tracked": f"{SESSION_FILE}_desc-{name}_tracked.npz"}
     return plan.add(
         "onsets_{detector}_tracking", "onsets", "premotor.onsets.video.track_step:track_videos", outputs, jobs, name
@@ -104,14 +99,14 @@ def _plan_tracking(plan: Plan, name: str, settings: OnsetSettings, video: Video,
 def _plan_results(plan: Plan, name: str, step: Step) -> Step:
     """Add the detector's tables and figures, and return the step of the tables."""
     inputs = {table: step.files(table) for table in ("movements", "cues")}
-    sessions = [[unit.participant, unit.session] for unit in step.jobs]
+    sessions = [(unit.participant, unit.session) for unit in step.jobs]
     outputs = {"movements": f"tables/onsets/{name}.tsv", "cues": f"tables/onsets/{name}_cues.tsv"}
-    jobs = {GROUP: PlannedJob(inputs, {"sessions": sessions})}
+    jobs = {GROUP: PlannedJob(inputs, JoiningSettings(sessions))}
     tables = plan.add(
         "onsets_{detector}_table", "onsets", "premotor.onsets.output.group_steps:join_tables", outputs, jobs, name
     )
 
-    drawing: dict[str, Any] = {"logarithmic": plan.study.config.onsets[name].signal != "force"}
+    drawing = TraceSettings(logarithmic=plan.study.config.onsets[name].signal != "force")
     jobs = {
         unit: PlannedJob({output: [step.file(output, unit)] for output in ("movements", "cues", "traces")}, drawing)
         for unit in step.jobs
@@ -122,7 +117,8 @@ def _plan_results(plan: Plan, name: str, step: Step) -> Step:
     )
 
     inputs = {table: [tables.file(table)] for table in tables.outputs} | {"traces": step.files("traces")}
-    jobs = {GROUP: PlannedJob(inputs, drawing | {"pages": f"each session's folder figures/*_desc-{name}_onsets"})}
+    overview = OverviewSettings(drawing.logarithmic, pages=f"each session's folder figures/*_desc-{name}_onsets")
+    jobs = {GROUP: PlannedJob(inputs, overview)}
     outputs = {"figures": f"figures/onsets.{name}/"}
     figures = plan.add(
         "onsets_{detector}_figures", "onsets", "premotor.onsets.output.figures:draw_group", outputs, jobs, name
@@ -136,7 +132,7 @@ def _plan_results(plan: Plan, name: str, step: Step) -> Step:
 def _plan_agreement(plan: Plan, steps: dict[str, Step], tables: dict[str, Step]) -> None:
     inputs = {output: [table.file(output) for table in tables.values()] for output in ("movements", "cues")}
     inputs |= {f"traces_{index}": step.files("traces") for index, step in enumerate(steps.values())}
-    settings = {"match": {name: plan.study.config.onsets[name].match for name in steps}}
+    settings = AgreementSettings({name: plan.study.config.onsets[name].match for name in steps})
     outputs = {"agreement": "tables/onsets/agreement/classes.tsv", "pairs": "tables/onsets/agreement/pairs.tsv"}
     function = "premotor.onsets.output.group_steps:compare_detectors"
     step = plan.add("onsets_agreement", "onsets", function, outputs, {GROUP: PlannedJob(inputs, settings)})

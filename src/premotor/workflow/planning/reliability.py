@@ -1,5 +1,6 @@
 """Planning the reliability of the analyses that split their trials."""
 
+from premotor.stats.reliability.job_settings import ReliabilityFigureSettings, ReliabilitySettings
 from premotor.workflow.planning.analyses import AnalysisSteps
 from premotor.workflow.planning.plan import Plan, Section
 from premotor.workflow.planning.steps import GROUP, PlannedJob
@@ -10,10 +11,10 @@ def plan_reliability(plan: Plan, analyses: dict[str, AnalysisSteps]) -> None:
     if not split:
         return
     files = [(name, path) for name in split for path in analyses[name].files("findings")]
-    settings = {
-        "analyses": [name for name, _ in files],
-        "measures": {measure: meaning for kind in split.values() for measure, meaning in kind.measures.items()},
-    }
+    settings = ReliabilitySettings(
+        analyses=[name for name, _ in files],
+        measures={measure: meaning for kind in split.values() for measure, meaning in kind.measures.items()},
+    )
     tables = plan.add(
         "reliability",
         "report",
@@ -26,7 +27,11 @@ def plan_reliability(plan: Plan, analyses: dict[str, AnalysisSteps]) -> None:
         "report",
         "premotor.stats.reliability.figures:draw",
         {"figures": "figures/reliability/"},
-        {GROUP: PlannedJob({"reliability": [tables.file("reliability")]}, {"colours": plan.colours(split)})},
+        {
+            GROUP: PlannedJob(
+                {"reliability": [tables.file("reliability")]}, ReliabilityFigureSettings(plan.colours(split))
+            )
+        },
     )
     shown = [tables.file("reliability"), tables.file("precision")]
     plan.sections.append(Section("quality", "reliability", "Data quality", shown, figures.file("figures")))

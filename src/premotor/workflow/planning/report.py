@@ -8,6 +8,7 @@ from typing import Any
 from premotor import __version__
 from premotor.dataset.bids.selection import excluded_by
 from premotor.dataset.survey.overview import Described
+from premotor.report.pages.job_settings import PageSettings
 from premotor.workflow.cache.fingerprint import code_fingerprint
 from premotor.workflow.cache.records import portable
 from premotor.workflow.planning.analyses import AnalysisSteps
@@ -140,7 +141,7 @@ def _plan_pages(plan: Plan, cleaning: CleaningSteps, onsets: dict[str, Step]) ->
         inputs = {name: [cleaning.apply.file(name, unit)] for name in ("components", "preview", "findings")}
         inputs["findings"] += [step.file("findings", unit) for step in onsets.values() if unit in step.jobs]
         inputs["model"] = [cleaning.fit.file("model", unit)]
-        jobs[unit] = PlannedJob(inputs, {"decisions": Path(plan.study.config.decisions).name})
+        jobs[unit] = PlannedJob(inputs, PageSettings(Path(plan.study.config.decisions).name))
     outputs = {"page": "{folder}/{label}_cleaning.html"}
     return plan.add("cleaning_page", "report", "premotor.report.pages.session_page:write_page", outputs, jobs)
 

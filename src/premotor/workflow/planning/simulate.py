@@ -1,6 +1,7 @@
 """Planning the simulated dataset."""
 
 from premotor.head.settings import HeadSettings
+from premotor.simulate.job_settings import SimulationSettings
 from premotor.simulate.layout import PARTICIPANTS_TABLE, participant_ids, runs_of, sessions_table
 from premotor.workflow.planning.head import head_inputs
 from premotor.workflow.planning.plan import Plan
@@ -18,7 +19,7 @@ def plan_simulation(plan: Plan) -> None:
         "simulate",
         "premotor.simulate.steps:write_study",
         {"participants": f"{root}/{PARTICIPANTS_TABLE}", "truth": f"{root}/truth.tsv"},
-        {GROUP: PlannedJob(head, {"simulate": settings.plain(), "seed": seed})},
+        {GROUP: PlannedJob(head, SimulationSettings(settings, seed))},
     )
 
     # Every file is declared, as later jobs take them as inputs.
@@ -26,7 +27,7 @@ def plan_simulation(plan: Plan) -> None:
     files = [path for recording in recordings for path in (*recording.signal_files(), *recording.event_files())]
     outputs = {"sessions": sessions_table("{label}")} | {f"file_{number}": path for number, path in enumerate(files)}
     # Without the number of participants, so that adding one reruns no one else.
-    own = {"simulate": settings.model_dump(mode="json", exclude={"participants"}), "seed": seed}
+    own = SimulationSettings(settings.without("participants"), seed)
     plan.add(
         "simulate",
         "simulate",

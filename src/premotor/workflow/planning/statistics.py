@@ -4,6 +4,7 @@ from premotor.analyses._shared.per_trial import TABLE
 from premotor.stats.data.foreseen import foreseen_labels
 from premotor.stats.data.reading import condition_factors, sources_of, user_tables
 from premotor.stats.data.settings import StatisticalTest
+from premotor.stats.output.job_settings import StatisticsSettings
 from premotor.workflow.planning.analyses import AnalysisSteps
 from premotor.workflow.planning.plan import Plan, Section
 from premotor.workflow.planning.steps import GROUP, PlannedJob, Step
@@ -40,14 +41,14 @@ def _job(plan: Plan, name: str, test: StatisticalTest, analyses: dict[str, Analy
     inputs = {"tables": [path for _, path in files]}
     if test.on_arrays:
         inputs["arrays"] = analyses[str(test.analysis)].files("arrays")
-    settings = {
-        "name": name,
-        "test": test.plain(),
-        "tables": [key for key, _ in files],
-        "factors": condition_factors(test, context),
-        "labels": {one.analysis: foreseen_labels(one.analysis, context) for one in sources_of(test) if one.analysis},
-        "participants": sorted({unit.participant for unit in plan.sessions}) if test.analysis else [],
-        "colours": plan.colours(filter(None, [test.analysis])),
-        "seed": plan.study.config.seed,
-    }
+    settings = StatisticsSettings(
+        name=name,
+        test=test,
+        tables=[key for key, _ in files],
+        factors=condition_factors(test, context),
+        labels={one.analysis: foreseen_labels(one.analysis, context) for one in sources_of(test) if one.analysis},
+        participants=sorted({unit.participant for unit in plan.sessions}) if test.analysis else [],
+        colours=plan.colours(filter(None, [test.analysis])),
+        seed=plan.study.config.seed,
+    )
     return PlannedJob(inputs, settings)

@@ -8,8 +8,9 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from premotor.core.job import session_label
+from premotor.core.job import JobSettings, plain, session_label
 from premotor.core.labels import NOT_APPLICABLE
+from premotor.core.settings import Settings
 from premotor.workflow.cache import records
 from premotor.workflow.cache.fingerprint import code_fingerprint
 
@@ -41,10 +42,15 @@ GROUP = Unit()
 @dataclass(frozen=True)
 class PlannedJob:
     inputs: Mapping[str, list[str]]
-    settings: Mapping[str, Any]
-    """Plain values, holding only what the function reads: a change here reruns the job."""
+    typed_settings: JobSettings | Settings | Mapping[str, Any]
+    """Of the class that the function names in `job: Job[…]`."""
     asks: Mapping[str, int] = field(default_factory=dict)
     """The `minutes` and `gpu` of a job that needs more of a cluster than its input tells."""
+
+    @cached_property
+    def settings(self) -> Mapping[str, Any]:
+        """Plain values, holding only what the function reads: a change here reruns the job."""
+        return plain(self.typed_settings)
 
     @property
     def files(self) -> list[str]:

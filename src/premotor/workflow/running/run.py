@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from premotor.core.errors import PremotorError
-from premotor.core.job import Job, session_label
+from premotor.core.job import Job, session_label, typed_job
 from premotor.core.labels import NOT_APPLICABLE
 from premotor.io.formats import FORMAT_FILE, write_results_format
 from premotor.workflow.cache.records import Places, describe_inputs, write_record
@@ -65,7 +65,8 @@ def run_staged(planned: dict[str, Any], inputs: Mapping[str, Sequence[str]], out
         )
         every_input = [path for paths in job.inputs.values() for path in paths]
         described = describe_inputs(every_input, Places(results, bids_root))
-        pkgutil.resolve_name(planned["recipe"]["function"])(job)
+        function = pkgutil.resolve_name(planned["recipe"]["function"])
+        function(typed_job(function, job))
         sizes = staged_sizes(staging)
         write_record(staging / record, planned["recipe"], described, sizes)
         # The record goes last: without it, the job counts as not done.

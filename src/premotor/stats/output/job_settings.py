@@ -1,0 +1,20 @@
+"""What the job of a statistical test is told."""
+
+from dataclasses import dataclass
+
+from premotor.core.job import JobSettings
+from premotor.stats.data.settings import StatisticalTest
+
+
+@dataclass(frozen=True)
+class StatisticsSettings(JobSettings):
+    name: str
+    test: StatisticalTest
+    tables: list[str]
+    """The source of each input table."""
+    factors: dict[str, dict[str, dict[str, str]]]
+    labels: dict[str, dict[str, list[str]]]
+    participants: list[str]
+    """These three are as in `Inputs`."""
+    colours: dict[str, str]
+    seed: int
