@@ -66,7 +66,7 @@ def plain(value: object) -> Any:
 
 def typed_job(function: Callable[[Job[S]], None], job: Job[object]) -> Job[S]:
     """The job with its plain settings made into the class that the function names, as in `job: Job[X]`."""
-    declared = get_args(get_type_hints(function)["job"])
+    declared = get_args(get_type_hints(function).get("job"))
     if not declared:
         return replace(job, settings=_Untyped(job.settings))  # type: ignore
     settings = TypeAdapter(declared[0]).validate_python(job.settings)

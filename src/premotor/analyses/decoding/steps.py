@@ -28,7 +28,7 @@ def decode(job: Job[ClassicalSettings]) -> None:
     findings, patterns = Findings(job.participant, job.session), dict[str, NamedArray]()
     try:
         reader = Reader(job, settings, findings)
-        scorer = Scorer(job, reader, findings)
+        scorer = Scorer(job, reader, findings, settings.each)
         for model in (model for model in models if model in COVARIANCE_MODELS):
             patterns.update(_score_covariances(model, reader, scorer, findings))
         if on_power := [model for model in models if model in POWER_MODELS]:

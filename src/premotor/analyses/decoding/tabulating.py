@@ -1,6 +1,6 @@
 """From predictions to the rows of the tables."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import product
 from typing import Any
 
@@ -23,8 +23,10 @@ UNITS = {"accuracy": "share", "balanced_accuracy": "share", "kappa": NOT_APPLICA
 class Scorer:
     """Every model of an analysis gets the same folds, and the same shuffles."""
 
-    def __init__(self, job: ModelJob, reader: Reader, findings: Findings) -> None:
+    def __init__(self, job: ModelJob, reader: Reader, findings: Findings, each: Sequence[str] = ()) -> None:
+        """`each` says whether bands or sites are also scored alone."""
         settings = self._settings = reader.settings
+        self._each = each
         self._design, self._classes, self._findings = reader.design, reader.classes, findings
         seed = draw_seed(job.settings.seed, job.label, "decoding")
         self._validation = CrossValidation(reader.design, reader.classes, settings.split, settings.folds, seed)
@@ -44,7 +46,7 @@ class Scorer:
             for model, own in shuffle.predict(learner, features).items():
                 null[model].append([scores.scores(self._confusion(own.among(m)))["accuracy"] for _, m in cells])
         for (model, predictions), (index, (whose, members)) in product(found.items(), enumerate(cells)):
-            place = whose | {"site": None, "band": None} | dict.fromkeys(self._settings.each, ALL) | part
+            place = whose | {"site": None, "band": None} | dict.fromkeys(self._each, ALL) | part
             own, shuffles = predictions.among(members), [one[index] for one in null[model]]
             if not len(own.trial):
                 continue
