@@ -6,7 +6,7 @@ from pathlib import Path
 
 from premotor.core.job import Job
 from premotor.core.text import read_json, write_json
-from premotor.io.formats import write_results_format
+from premotor.io.formats import write_bidsignore, write_results_format
 
 
 def lay_out(job: Job) -> None:
@@ -17,6 +17,7 @@ def lay_out(job: Job) -> None:
             (folder / file).parent.mkdir(parents=True, exist_ok=True)
             _link(home / file, folder / file)
     write_results_format(folder)
+    write_bidsignore(folder)
     write_json(job.outputs["choices"], job.settings["choices"])
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from premotor.cleaning.bad_spans import tame_bad_spans
 from premotor.cleaning.blocks import joined, mix_in_place, transform_channels
 from premotor.cleaning.cleaned import CleanedSidecar, Stretch, write_cleaned
+from premotor.cleaning.header import Origin, after_filter, session_info
 from premotor.cleaning.inspection import Inspection, bridge_pulses
 from premotor.cleaning.labels import COMPONENT_COLUMNS, label_components, overrule
 from premotor.cleaning.model import CleaningModel
@@ -20,7 +21,6 @@ from premotor.core.findings import Findings
 from premotor.core.job import Job
 from premotor.dataset.bids.recording import Recording
 from premotor.dataset.continuity.spans import Samples
-from premotor.dataset.electrodes.positions import eeg_info
 from premotor.dataset.events.embedded import own_events
 from premotor.io.arrays import Array
 from premotor.io.tables import write_table
@@ -41,6 +41,7 @@ def apply_cleaning(job: Job) -> None:
     matrix = cleaning_matrix(model, removed, reference)
 
     pieces: list[Array] = []
+    origins = []
     about = CleanedSidecar(
         [], {}, {}, model.rebuilt, model.dropped, 0, reference, model.placed_by, bridged=model.bridged
     )
@@ -50,6 +51,7 @@ def apply_cleaning(job: Job) -> None:
         name = run.recording.name
         seen = Inspection.from_plain(model.runs[name])
         sfreq = _common_rate(run, sfreq, settings)
+        origins.append(Origin.of(job.bids_root, run, seen.mains))
         holds_reference &= run.reference in model.channels and run.reference not in model.bad
         about.durations[name] = run.eeg.shape[1] / run.sfreq
         about.embedded_events[name] = own_events(run.raw, run.recording, found) if planned["own_events"] else []
@@ -77,11 +79,12 @@ def apply_cleaning(job: Job) -> None:
         del run
 
     assert sfreq is not None
-    info = eeg_info(model.channels, sfreq, {name: np.array(point) for name, point in model.positions.items()})
+    info = session_info(model, sfreq, origins, is_referenced=reference != "recorded")
+    info = after_filter(info, settings.highpass, settings.lowpass)
     write_cleaned(job.outputs["signal"], joined(pieces), info, about)
     # Only data in which no channel, and no mean of channels, is the reference has its full rank.
     rank = model.rank - len(removed) + (reference == "recorded" and not holds_reference)
-    replace(about, rank=rank).write(job.outputs["sidecar"])
+    replace(about, rank=rank, sfreq=float(np.float32(sfreq))).write(job.outputs["sidecar"])
     write_table(job.outputs["components"], components, COMPONENT_COLUMNS)
     _count(model, components, about.stretches[-1].stop / sfreq - marked_s, found)
     replace(found, notes=list(dict.fromkeys(found.notes))).write(job.outputs["findings"])

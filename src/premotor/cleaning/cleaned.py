@@ -25,6 +25,10 @@ class Stretch:
     at_breaks: tuple[bool, bool] = (False, False)
     """Whether it begins, and whether it ends, at a break within its recording."""
 
+    def sample_at(self, time: float, sfreq: float) -> int:
+        """The cleaned signal's sample for a time in the recording, if this stretch holds that time."""
+        return self.start + round((time - self.onset) * sfreq)
+
 
 @dataclass(frozen=True)
 class CleanedSidecar:
@@ -44,6 +48,8 @@ class CleanedSidecar:
     """In seconds, for the recordings that hold trials end to end."""
     bridged: list[list[str]] = field(default_factory=list)
     """Groups of electrodes that gel has joined."""
+    sfreq: float = 0.0
+    """The signal's rate, in the single precision of its file. It is 0 in the first release's results."""
 
     def clear_of_bad_spans(self, recording: str, sfreq: float) -> list[Stretch]:
         """The parts of a recording in which trials can lie."""

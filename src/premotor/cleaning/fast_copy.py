@@ -32,9 +32,13 @@ class FastCopy:
         return FastCopy(traces, self.eog, self.reference, self.slow)
 
 
+def fit_lowpass(sfreq: float) -> float | None:
+    return FIT_LOWPASS if sfreq > 2.2 * FIT_LOWPASS else None
+
+
 def fast_copy(run: Run, seen: Inspection, ignored: list[str], sfreq: float, highpass: float) -> FastCopy | None:
     names = [name for name in run.channels if name not in ignored]
-    lowpass = FIT_LOWPASS if sfreq > 2.2 * FIT_LOWPASS else None
+    lowpass = fit_lowpass(sfreq)
 
     def fast(data: Array) -> Array:
         passed = band_pass(resample(data, run.sfreq, sfreq), sfreq, highpass, lowpass)

@@ -11,8 +11,9 @@ import numpy as np
 from premotor.cleaning import ica as decomposition
 from premotor.cleaning.bad_channels import FEWEST_TO_COMPARE, FLAT_VOLTS
 from premotor.cleaning.detection import detect_bad_channels, find_bridges, likenesses, other_inputs
-from premotor.cleaning.fast_copy import FIT_RATE, FastCopy, all_runs, fast_copy
+from premotor.cleaning.fast_copy import FIT_RATE, FastCopy, all_runs, fast_copy, fit_lowpass
 from premotor.cleaning.faster import score_components
+from premotor.cleaning.header import Origin, after_filter, session_info
 from premotor.cleaning.inspection import inspect_run
 from premotor.cleaning.model import CleaningModel
 from premotor.cleaning.runs import Run, read_run
@@ -29,7 +30,7 @@ from premotor.core.errors import PremotorError, listing, unknown
 from premotor.core.findings import Findings
 from premotor.core.job import Job
 from premotor.dataset.bids.recording import Recording
-from premotor.dataset.electrodes.positions import eeg_info, find_positions
+from premotor.dataset.electrodes.positions import find_positions
 from premotor.io.arrays import Array, seeded
 
 LOWEST_ICLABEL_RATE = 100
@@ -59,11 +60,12 @@ def fit_cleaning(job: Job) -> None:
 
     sfreq = float(min(FIT_RATE, *(round(run.sfreq) for run in runs)))
     highpass = settings.ica.highpass if settings.ica else DETECTION_HIGHPASS
-    inspections = {}
+    inspections, origins = {}, []
     copies: list[FastCopy] = []
     for run, own in zip(runs, planned, strict=True):
         inspections[run.recording.name] = seen = inspect_run(job.bids_root, run, own, ignored, settings, found)
         copies += filter(None, [fast_copy(run, seen, ignored, sfreq, highpass)])
+        origins.append(Origin.of(job.bids_root, run, seen.mains))
     del runs, run
     alike = likenesses(copies, sfreq)
     left_out = other_inputs(copies, alike, positions, [*spared, *settings.channel_types], found)
@@ -99,7 +101,8 @@ def fit_cleaning(job: Job) -> None:
         bipolar=bipolar,
     )
     if settings.ica:
-        _add_ica(job, model, copies, sfreq, settings.ica)
+        info = after_filter(session_info(model, sfreq, origins, is_referenced=True), highpass, fit_lowpass(sfreq))
+        _add_ica(job, model, copies, info, settings.ica)
     model.write(job.outputs["model"])
 
 
@@ -123,7 +126,8 @@ def _known_bad(runs: list[Run], channels: list[str], by_user: list[str], spared:
     return bad | dict.fromkeys(by_user, "the user's decision")
 
 
-def _add_ica(job: Job, model: CleaningModel, copies: list[FastCopy], sfreq: float, settings: IcaSettings) -> None:
+def _add_ica(job: Job, model: CleaningModel, copies: list[FastCopy], info: mne.Info, settings: IcaSettings) -> None:
+    sfreq, file = info["sfreq"], job.outputs["ica"]
     good = [name for name in model.channels if name not in model.bad]
     recorded = all_runs(copies, good)
     repair = np.array(model.repair)[:, [model.channels.index(name) for name in good]]
@@ -131,8 +135,6 @@ def _add_ica(job: Job, model: CleaningModel, copies: list[FastCopy], sfreq: floa
     if model.rank >= 2:
         model.rank = true_rank(data, model.rank)
     n_components = min(settings.components, model.rank)
-    positions = {name: np.array(point) for name, point in model.positions.items()}
-    info, file = eeg_info(model.channels, sfreq, positions), job.outputs["ica"]
     if n_components < 2 or data.shape[1] < n_components**2:
         model.notes.append("There are too few channels or samples for ICA, so none was fitted.")
         decomposition.identity_ica(info).save(file, verbose="error")
@@ -152,7 +154,7 @@ def _add_ica(job: Job, model: CleaningModel, copies: list[FastCopy], sfreq: floa
     model.patterns = decomposition.spatial_patterns(ica, sources, repair.mean(axis=0) @ recorded).tolist()
     shares = (np.linalg.norm(ica.get_components() * ica.pre_whitener_, axis=0) * sources.std(axis=1)) ** 2
     scores: list[dict[str, Any]] = [{"variance": round(share, 6)} for share in shares / data.var(axis=1).sum()]
-    is_full_cap = len(positions) == len(model.channels) >= FEWEST_TO_COMPARE
+    is_full_cap = len(model.positions) == len(model.channels) >= FEWEST_TO_COMPARE
     if is_full_cap and sfreq >= LOWEST_ICLABEL_RATE and data.shape[1] > SHORTEST_FOR_ICLABEL_S * sfreq:
         for score, probabilities in zip(scores, decomposition.iclabel_probabilities(ica, sources), strict=True):
             score |= probabilities

@@ -155,7 +155,7 @@ def _placed(trial: Trial, run: RunEvents, samples: range, sfreq: float) -> Trial
         trial.reason = "the event is outside the recording"
         return trial
     for stretch in run.stretches:
-        sample = stretch.start + round((trial.onset - stretch.onset) * sfreq)
+        sample = stretch.sample_at(trial.onset, sfreq)
         if stretch.start <= sample + samples.start and sample + samples.stop <= stretch.stop:
             trial.sample = sample
             return trial

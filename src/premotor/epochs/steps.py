@@ -17,6 +17,7 @@ from premotor.dataset.bids.recording import Recording
 from premotor.dataset.events.tables import read_events, recording_columns
 from premotor.dataset.reading.signals import blaming
 from premotor.epochs.cut import Bridged, cut_epochs
+from premotor.epochs.header import epochs_info, stated_baseline
 from premotor.epochs.locate import (
     PAST_ITS_STORED_TRIAL,
     TRIAL_COLUMNS,
@@ -82,7 +83,7 @@ def make_epochs(job: Job) -> None:
     overlaps = sum(later - earlier < len(times) for earlier, later in pairwise(kept))
     findings.measure("trials_overlapping", overlaps, "count", len(kept), window=name)
     fif = job.outputs["epochs"]
-    _write_epochs(fif, data, times, cleaned.info, trials)
+    _write_epochs(fif, data, times, epochs_info(cleaned.info, settings), settings, trials)
     about = {"settings": settings.plain(), "file": fif.name if kept else None}
     if bridged:
         about["bridged"] = {str(sample): spans for sample, spans in bridged.items()}
@@ -207,7 +208,9 @@ def _count(
         findings.measure("trials_kept", len(own) - causes.total(), "count", len(own), **place, detail=detail)
 
 
-def _write_epochs(path: Path, data: Array, times: Array, info: mne.Info, trials: list[Trial]) -> None:
+def _write_epochs(
+    path: Path, data: Array, times: Array, info: mne.Info, settings: EpochSettings, trials: list[Trial]
+) -> None:
     conditions: dict[int, list[str]] = {sample: [] for sample in _kept_samples(trials)}
     for trial in trials:
         if not trial.reason and trial.sample is not None:
@@ -220,4 +223,5 @@ def _write_epochs(path: Path, data: Array, times: Array, info: mne.Info, trials:
     # MNE reads back no file whose log is empty.
     log = None if len(data) else (("no trial was kept",),)
     epochs = mne.EpochsArray(data, info, events.reshape(-1, 3), times[0], codes, drop_log=log, verbose="error")
+    epochs.baseline = stated_baseline(settings, times)
     epochs.save(path, verbose="error")

@@ -15,6 +15,7 @@ from premotor.core.job import Job
 from premotor.core.labels import Row
 from premotor.core.text import read_json
 from premotor.epochs.cut import cut_epochs
+from premotor.epochs.header import epochs_info
 from premotor.epochs.listed import grouped_by_condition
 from premotor.epochs.locate import sample_range
 from premotor.epochs.repairs import Repairs
@@ -42,11 +43,11 @@ class ConditionTrials:
 class Trials:
     def __init__(self, signal: Path, sidecar: Path, epochs: Path, table: Path) -> None:
         self.cleaned = Cleaned(signal, sidecar)
-        self.info: mne.Info = self.cleaned.info
-        self.channels: list[str] = self.info["ch_names"]
-        self.sfreq: float = self.info["sfreq"]
         about = read_json(epochs)
         self.settings = EpochSettings.model_validate(about["settings"])
+        self.info: mne.Info = epochs_info(self.cleaned.info, self.settings)
+        self.channels: list[str] = self.info["ch_names"]
+        self.sfreq: float = self.info["sfreq"]
         self.times = np.array(sample_range(self.settings, self.sfreq)) / self.sfreq
         self.rows = [row for row in read_table(table).rows if row["kept"] == "true"]
         self._file = epochs.with_name(about["file"]) if about["file"] else None

@@ -1,5 +1,6 @@
-"""The format versions of the results and of the decisions file. What gives none has version 1."""
+"""What a results folder says of its own format, and the decisions file's version. What gives none has version 1."""
 
+import re
 from pathlib import Path
 
 from premotor.core.errors import PremotorError
@@ -10,6 +11,32 @@ RESULTS_FORMAT = 1
 DECISIONS_FORMAT = 1
 FORMAT_KEY = "format_version"
 FORMAT_FILE = "format.json"
+DESCRIPTION_FILE = "dataset_description.json"
+IGNORE_FILE = ".bidsignore"
+
+_FIRST_LINE = "# What BIDS does not define. premotor rewrites this part."
+_LAST_LINE = "# Add your own lines below."
+_NOT_IN_BIDS = f"""{_FIRST_LINE}
+/alternatives
+/choices.json
+/config.json
+/format.json
+/group
+/head
+/methods.txt
+/provenance
+/report.html
+/report.zip
+/statistics
+/tables
+figures
+sub-*_cleaning.html
+sub-*_components.tsv
+sub-*_ica.fif
+sub-*_desc-*
+!sub-*_task-all_desc-clean_events.*
+{_LAST_LINE}
+"""
 
 
 def format_fault(given: object, known: int) -> str | None:
@@ -36,3 +63,35 @@ def results_format_fault(results: Path) -> str | None:
 def write_results_format(folder: Path) -> Path:
     write_json(folder / FORMAT_FILE, {FORMAT_KEY: RESULTS_FORMAT})
     return folder / FORMAT_FILE
+
+
+def write_description(folder: Path, version: str) -> Path:
+    description = {
+        "Name": "premotor results",
+        "BIDSVersion": "1.10.0",
+        "DatasetType": "derivative",
+        "GeneratedBy": [{"Name": "premotor", "Version": version}],
+    }
+    write_json(folder / DESCRIPTION_FILE, description)
+    return folder / DESCRIPTION_FILE
+
+
+def write_bidsignore(folder: Path, earlier: bytes = b"") -> Path:
+    """The user's lines in an `earlier` file follow premotor's, so that they can overrule them."""
+    ours = f"(?s){re.escape(_FIRST_LINE)}.*?{re.escape(_LAST_LINE)}\r?\n?"
+    (folder / IGNORE_FILE).write_bytes(_NOT_IN_BIDS.encode() + re.sub(ours.encode(), b"", earlier))
+    return folder / IGNORE_FILE
+
+
+def mark_results(results: Path, staging: Path, version: str) -> None:
+    """For every job to call, so that an unfinished folder too tells its format and is a BIDS derivative.
+
+    Each file is written in `staging` and then moved, as other jobs may do the same at this moment.
+    """
+    if not (results / FORMAT_FILE).exists():
+        write_results_format(staging).replace(results / FORMAT_FILE)
+    if not (results / DESCRIPTION_FILE).exists():
+        write_description(staging, version).replace(results / DESCRIPTION_FILE)
+    ignore = results / IGNORE_FILE
+    if _NOT_IN_BIDS.encode() not in (earlier := ignore.read_bytes() if ignore.exists() else b""):
+        write_bidsignore(staging, earlier).replace(ignore)

@@ -18,6 +18,7 @@ from premotor.analyses.potential.settings import Potential
 from premotor.cleaning.cleaned import MICROVOLTS
 from premotor.core.findings import Findings
 from premotor.core.job import Job
+from premotor.epochs.header import stated_baseline
 from premotor.epochs.trials import ConditionTrials, Trials
 from premotor.io.arrays import Array, NamedArray, in_window, seeded, write_arrays
 
@@ -143,4 +144,6 @@ def _write_evokeds(path: Path, trials: Trials, conditions: list[ConditionTrials]
         mne.EvokedArray(average, trials.info, trials.times[0], name, count)
         for name, count, average in averages or [nothing]
     ]
+    for evoked in evokeds:
+        evoked.baseline = stated_baseline(trials.settings, trials.times)
     mne.write_evokeds(path, evokeds)

@@ -4,6 +4,7 @@ from typing import Any
 
 from premotor.core.job import Job
 from premotor.core.text import write_json
+from premotor.io.formats import write_description
 from premotor.report.methods.text import write_methods
 from premotor.report.pages.archive import write_archive
 from premotor.report.pages.html import render
@@ -24,13 +25,7 @@ def write_report(job: Job) -> None:
     page, _ = render("report.html", **content, in_archive=False)
     job.outputs["report"].write_text(page, encoding="utf-8")
     job.outputs["methods"].write_text(content["methods"].plain(), encoding="utf-8")
-    description = {
-        "Name": "premotor results",
-        "BIDSVersion": "1.10.0",
-        "DatasetType": "derivative",
-        "GeneratedBy": [{"Name": "premotor", "Version": job.settings["version"]}],
-    }
-    write_json(job.outputs["description"], description)
+    write_description(job.outputs["description"].parent, job.settings["version"])
     write_json(job.outputs["config"], job.settings["config"])
     page, linked = render("report.html", **content, in_archive=True)
     own = {path.name: path for path in job.outputs.values()}

@@ -7,6 +7,7 @@ from premotor.workflow.planning.alternatives import ResultTables, plan_compariso
 from premotor.workflow.planning.analyses import plan_analyses
 from premotor.workflow.planning.cleaning import plan_cleaning
 from premotor.workflow.planning.epochs import plan_epochs
+from premotor.workflow.planning.events import plan_events
 from premotor.workflow.planning.onsets import plan_onsets
 from premotor.workflow.planning.plan import Plan
 from premotor.workflow.planning.reliability import plan_reliability
@@ -44,6 +45,7 @@ def _filled(plan: Plan) -> Plan:
 def _plan_flow(plan: Plan) -> tuple[ResultTables, PlannedJob]:
     plan_simulation(plan)
     cleaning = plan_cleaning(plan)
+    plan_events(plan, cleaning.apply)
     onsets = plan_onsets(plan)
     epochs = plan_epochs(plan, cleaning.apply, onsets)
     analyses = plan_analyses(plan, epochs)
