@@ -7,6 +7,7 @@ import scipy.signal
 
 from premotor.cleaning.settings import BadChannelLimits
 from premotor.io.arrays import Array
+from premotor.io.sampling import blocks
 
 FLAT_VOLTS = 1e-9
 NOISE_ABOVE_HZ = 50
@@ -70,9 +71,7 @@ def _below(data: Array, sfreq: float, edge: float) -> Array:
 
 
 def _seconds(data: Array, sfreq: float) -> Array:
-    length = min(round(sfreq), data.shape[1])
-    count = data.shape[1] // length
-    return data[:, : count * length].reshape(len(data), count, length).swapaxes(0, 1)
+    return blocks(data, min(round(sfreq), data.shape[1])).swapaxes(0, 1)
 
 
 def _correlations(data: Array) -> Array:

@@ -8,6 +8,7 @@ from typing import Self
 import numpy as np
 
 from premotor.io.arrays import Array
+from premotor.io.sampling import blocks
 
 # Blinks, rhythms and muscle each raise some of these bands. A wrong gain raises them all.
 BAND_EDGES = (1, 4, 8, 13, 20, 35)
@@ -39,7 +40,7 @@ class Likeness:
         if count < FEWEST_SECONDS or length < 2 * BAND_EDGES[-2] + 4:
             return None
         chosen = np.unique(np.linspace(0, count - 1, min(count, _MOST_SECONDS)).astype(int))
-        seconds = (trace[: count * length].reshape(count, length)[chosen] for trace in traces.values())
+        seconds = (blocks(trace, length)[chosen] for trace in traces.values())
         spectra = np.array([own @ _fourier(length) for own in seconds])
         spectra[np.isnan(spectra)] = 0
         spectra = spectra.view(complex)

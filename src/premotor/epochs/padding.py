@@ -11,10 +11,9 @@ from functools import cache
 import numpy as np
 
 from premotor.cleaning.cleaned import Cleaned
-from premotor.core.channels import find_channel
 from premotor.epochs.cut import Bridged, Spans, by_stretch, change_by_bridging, filtered, held_samples, reach
 from premotor.epochs.locate import sample_range
-from premotor.epochs.rejection import FLAT_UV
+from premotor.epochs.rejection import FLAT_UV, is_watched
 from premotor.epochs.repairs import Repairs
 from premotor.epochs.settings import EpochSettings, Rejection
 from premotor.io.arrays import Array, in_window
@@ -114,7 +113,7 @@ def joined(first: Bridged, second: Bridged) -> Bridged:
 
 def _limits(reject: Rejection, channels: list[str], ranges: Array) -> tuple[Array, Array]:
     """Each channel's absolute and peak-to-peak limit, as columns."""
-    watched = np.array([not reject.channels or bool(find_channel(name, reject.channels)) for name in channels])
+    watched = is_watched(channels, reject)
     absolute, peak_to_peak = (
         np.where(watched, limit or np.inf, np.inf) for limit in (reject.absolute_uv, reject.peak_to_peak_uv)
     )

@@ -57,6 +57,11 @@ def judge_trials(
     return verdicts
 
 
+def is_watched(channels: list[str], settings: Rejection) -> Array:
+    """Whether the limits in µV apply to each channel."""
+    return np.array([not settings.channels or bool(find_channel(name, settings.channels)) for name in channels])
+
+
 def over_limits(data: Array, settings: Rejection) -> dict[str, Array]:
     """For each limit, which trials × channels pass it. `data` is in microvolts."""
     over = {}
@@ -75,7 +80,7 @@ def _by_limits(
         if not find_channel(name, channels):
             why = "is bad and was not rebuilt" if find_channel(name, cleaned.about.dropped) else "was not recorded"
             findings.note(f"{name} {why}, so no trial is rejected by its amplitude.")
-    watched = np.array([not settings.channels or bool(find_channel(name, settings.channels)) for name in channels])
+    watched = is_watched(channels, settings)
     over = {limit: passed & watched for limit, passed in over_limits(data, settings).items()}
     reasons = {}
     for trial in trials:

@@ -3,12 +3,12 @@
 import numpy as np
 
 from premotor.core.channels import find_channel, is_numbered_cap
+from premotor.dataset.electrodes.alignment import FEWEST_TO_ALIGN, nearest_rotation
 from premotor.dataset.electrodes.head_shape import fit_sphere
 from premotor.head.geometry import transformed
 from premotor.head.template import TemplateHead
 from premotor.io.arrays import Array
 
-FEWEST_TO_ALIGN = 5
 # The part of the head that every cap covers, and that is close to a sphere: above this height, in metres.
 _ABOVE_THE_EARS = -0.02
 
@@ -36,9 +36,8 @@ def place_electrodes(head: TemplateHead, channels: list[str], positions: Array, 
 def _similarity(points: Array, targets: Array) -> Array:
     """The turn, scale and shift that take the points nearest to their targets."""
     source, target = points - points.mean(axis=0), targets - targets.mean(axis=0)
-    left, _, right = np.linalg.svd(target.T @ source)
     affine = np.eye(4)
-    affine[:3, :3] = left @ np.diag([1, 1, np.linalg.det(left @ right)]) @ right
+    affine[:3, :3] = nearest_rotation(target.T @ source)
     affine[:3, :3] *= np.linalg.norm(target) / np.linalg.norm(source)
     affine[:3, 3] = targets.mean(axis=0) - affine[:3, :3] @ points.mean(axis=0)
     return affine

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from premotor.io.arrays import Array
+from premotor.io.sampling import blocks
 
 Samples = tuple[int, int]
 """A span's first sample, and the one after its last."""
@@ -61,5 +62,4 @@ def usual_size(changes: Array) -> Array:
 
 
 def block_means(data: Array, length: int) -> Array:
-    count = data.shape[1] // length
-    return np.asarray(data[:, : count * length].reshape(len(data), count, length).mean(axis=-1))
+    return np.asarray(blocks(data, length).mean(axis=-1))

@@ -20,10 +20,15 @@ def aligned(measured: Positions, standard: Positions, by: Collection[str] | None
     source, target = (np.array([points[name] for name in shared]) for points in (measured, standard))
     origin, target_origin = source.mean(axis=0), target.mean(axis=0)
     source, target = source - origin, target - target_origin
-    left, _, right = np.linalg.svd(source.T @ target)
-    rotation = left @ np.diag([1, 1, np.linalg.det(left @ right)]) @ right
+    rotation = nearest_rotation(source.T @ target)
     rotation *= np.linalg.norm(target) / (np.linalg.norm(source) or 1)
     return {name: (point - origin) @ rotation + target_origin for name, point in measured.items()}
+
+
+def nearest_rotation(matrix: Array) -> Array:
+    """The nearest turn that does not mirror. Of two sets' cross-products, it is the one that aligns them (Kabsch)."""
+    left, _, right = np.linalg.svd(matrix)
+    return left @ np.diag([1, 1, np.linalg.det(left @ right)]) @ right
 
 
 def misses_of(placed: Positions, standard: Positions) -> dict[str, float]:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from premotor.io.arrays import Array
+from premotor.io.sampling import MAD_TO_SD, centre_and_spread
 
 # In robust SDs of the line's noise: the height of a pulse that lasts, and of one of a sample or two.
 _LASTING_Z, _BRIEF_Z = 8, 20
@@ -30,7 +31,7 @@ def is_analog(trace: Array) -> bool:
     if np.mean(np.diff(trace) != 0) > 0.3:
         lift = np.abs(trace - np.median(trace))
         # Small pulses would be rounded away to the resting level.
-        is_small = (lift > max(_LASTING_Z * 1.4826 * np.median(lift), 0.05)) & (lift < 0.5)
+        is_small = (lift > max(_LASTING_Z * MAD_TO_SD * np.median(lift), 0.05)) & (lift < 0.5)
         if np.mean(is_small | (np.abs(trace - np.rint(trace)) > 0.25)) > 0.001:
             return True
     codes = np.rint(trace)
@@ -55,7 +56,7 @@ def find_pulses(trace: Array, sfreq: float) -> tuple[list[Pulse], int]:
     steps = np.abs(np.diff(trace))
     # Quantised noise may stand still for most of the time, and is then as large as its smallest step.
     floor = steps[steps > 0].min() / 2 if steps.any() else 0.0
-    noise = max(1.4826 * float(np.median(np.abs(trace - np.median(trace)))), floor)
+    noise = max(centre_and_spread(trace)[1], floor)
     pulses, spikes = _all_pulses(lift, noise, sfreq), 0
     # The largest swing may be a spike that goes the other way than the pulses.
     if 0 < len(pulses) < _FEWEST_OF_A_KIND:

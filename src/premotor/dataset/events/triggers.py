@@ -13,7 +13,7 @@ from premotor.dataset.events.trigger_codes import Decoded, decode
 from premotor.dataset.events.trigger_notes import tell_of_codes, tell_of_ringing
 from premotor.dataset.events.trigger_pulses import find_pulses, is_analog
 from premotor.dataset.events.trigger_ringing import Restored, restore_steps
-from premotor.dataset.reading.signals import read_channels
+from premotor.dataset.reading.signals import channels_of_type, read_channels
 from premotor.io.arrays import Array
 
 # Neuromag's channels that combine the single lines, in the order in which MNE prefers them.
@@ -66,7 +66,7 @@ def _candidates(raw: mne.io.BaseRaw, chosen: str | None, name: str) -> list[str]
         if not (match := find_channel(chosen, raw.ch_names)):
             raise PremotorError(f"events.trigger.channel: in {name} {unknown('channel', chosen, raw.ch_names)}")
         return [match]
-    return [one for one, kind in zip(raw.ch_names, raw.get_channel_types(), strict=True) if kind == "stim"]
+    return channels_of_type(raw, "stim")
 
 
 def _without_gaps(trace: Array) -> Array:

@@ -15,6 +15,7 @@ from premotor.dataset.bids.recording import Recording
 from premotor.dataset.bids.sidecars import Sidecars
 from premotor.dataset.bids.stored_trials import STORED_TRIAL
 from premotor.io.arrays import Array
+from premotor.io.sampling import nearest_indices
 
 _FEWEST_EVENTS = 5
 # A table may correct its events for a delay of up to so many seconds, and differ by so many beyond that.
@@ -82,7 +83,7 @@ def _agreement(listed: Array, own: Array, cells: list[object], codes: list[objec
         listed, own, cells, codes = own, listed, codes, cells
     # Onsets that were rounded to seconds are the right events all the same.
     near = 1.0 if not (listed % 1).any() or not (own % 1).any() else _NEAR_S
-    lag = np.clip(np.median(listed - own[_nearest(own, listed)]), -_LONGEST_LAG_S, _LONGEST_LAG_S)
+    lag = np.clip(np.median(listed - own[nearest_indices(own, listed)]), -_LONGEST_LAG_S, _LONGEST_LAG_S)
     times = listed - lag
     spans = list(zip(np.searchsorted(own, times - near), np.searchsorted(own, times + near, "right"), strict=True))
     pairs = Counter((cell, code) for cell, (a, b) in zip(cells, spans, strict=True) for code in set(codes[a:b]))
@@ -92,10 +93,6 @@ def _agreement(listed: Array, own: Array, cells: list[object], codes: list[objec
         best[cell] = max(best.get(cell, 0), count)
     on_time = sum(last > first for first, last in spans)
     return on_time / len(listed), sum(best.values()) / max(on_time, 1)
-
-
-def _nearest(ordered: Array, times: Array) -> Array:
-    return np.searchsorted((ordered[1:] + ordered[:-1]) / 2, times)
 
 
 def _timed(rows: list[Row]) -> list[Row]:

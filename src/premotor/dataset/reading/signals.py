@@ -116,6 +116,10 @@ def _name_channels(
     return {new_names[name]: channel for name, channel in listed.items()}
 
 
+def channels_of_type(raw: mne.io.BaseRaw, wanted: str) -> list[str]:
+    return [name for name, kind in zip(raw.ch_names, raw.get_channel_types(), strict=True) if kind == wanted]
+
+
 def read_channels(raw: mne.io.BaseRaw, names: list[str], start: int = 0, stop: int | None = None) -> np.ndarray:
     """Channels × samples, in volts. A file that was opened without its data may prove damaged only now."""
     with _reading(raw.filenames[0]):

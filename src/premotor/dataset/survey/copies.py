@@ -6,6 +6,7 @@ import mne
 import numpy as np
 
 from premotor.core.channels import find_channel
+from premotor.dataset.reading.signals import channels_of_type
 from premotor.io.arrays import Array
 
 # Two pieces are compared, which begin at these seconds. Mains hum may be in step in one, by chance.
@@ -19,7 +20,7 @@ _ALIKE = 0.98
 
 def sketch(raw: mne.io.BaseRaw) -> Array | None:
     """Two views of the EEG, of all channels and of one; None for a signal that is too short, or flat there."""
-    if not (eeg := [name for name, kind in zip(raw.ch_names, raw.get_channel_types(), strict=True) if kind == "eeg"]):
+    if not (eeg := channels_of_type(raw, "eeg")):
         return None
     single = next(filter(None, (find_channel(name, eeg) for name in _USUAL_CHANNELS)), eeg[0])
     views = np.array([_pieces(raw, eeg, _STARTS_S), _pieces(raw, [single], _SINGLE_STARTS_S)], dtype=np.float32)

@@ -18,7 +18,7 @@ from premotor.dataset.events.tables import acquired, read_events
 from premotor.dataset.reading.amplitude import SECONDS_JUDGED, check_amplitude, scale_of
 from premotor.dataset.reading.identity import identity_in
 from premotor.dataset.reading.mismatches import events_mismatch
-from premotor.dataset.reading.signals import header_by_mne, open_signal, read_channels
+from premotor.dataset.reading.signals import channels_of_type, header_by_mne, open_signal, read_channels
 from premotor.dataset.survey.copies import find_copies, sketch
 from premotor.dataset.survey.overview import Described
 from premotor.io.arrays import Array
@@ -76,7 +76,7 @@ def _completed(root: Path, run: Described, raw: mne.io.BaseRaw) -> Described:
 def _read_as_a_job_would(root: Path, recording: Recording, raw: mne.io.BaseRaw, scale: float, seen: Inspected) -> None:
     """The end, which a truncated file lacks, and the start, which shows a wrong unit."""
     sfreq = raw.info["sfreq"]
-    if not (eeg := [name for name, kind in zip(raw.ch_names, raw.get_channel_types(), strict=True) if kind == "eeg"]):
+    if not (eeg := channels_of_type(raw, "eeg")):
         raise PremotorError(f"{root / recording.signal} has no EEG channel among {listing(raw.ch_names)}.")
     read_channels(raw, eeg, start=raw.n_times - 1)
     notes: list[str] = []

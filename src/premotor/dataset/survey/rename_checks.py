@@ -7,6 +7,7 @@ from premotor.core.errors import listing, unknown
 from premotor.core.settings import Problem
 from premotor.dataset.bids.renaming import Rename, clashes, renamed
 from premotor.dataset.bids.selection import is_named
+from premotor.dataset.survey.checks import unknown_entries
 from premotor.dataset.survey.overview import Dataset, Described
 
 KEY = "cleaning.rename"
@@ -16,13 +17,10 @@ def rename_problems(dataset: Dataset, rename: Rename) -> Iterator[Problem]:
     if not rename:
         return
     yield from _unknown_channels(KEY, [old for old, new in rename.items() if isinstance(new, str)], dataset.described)
-    recordings = [run.recording for run in dataset.described] + dataset.excluded
     for entry, own in rename.items():
         if isinstance(own, str):
             continue
-        if not any(is_named(recording, entry) for recording in recordings):
-            names = dict.fromkeys(one.name if "_" in entry else one.participant for one in recordings)
-            yield Problem(KEY, unknown("selected participant or recording", entry, names), fatal=False)
+        yield from unknown_entries(KEY, [entry], dataset)
         runs = [run for run in dataset.described if is_named(run.recording, entry)]
         yield from _unknown_channels(f"{KEY}.{entry}", list(own), runs)
     doubled: dict[str, list[str]] = {}

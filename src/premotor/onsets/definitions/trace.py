@@ -6,6 +6,7 @@ import numpy as np
 
 from premotor.dataset.continuity.spans import true_spans
 from premotor.io.arrays import Array
+from premotor.io.sampling import blocks
 
 _NEVER_S = 1e12
 
@@ -58,11 +59,6 @@ class Movement:
     """`contraction` or `twitch`."""
     size: float | None = None
     overruled: bool = False
-
-
-def blocks(values: Array, length: int) -> Array:
-    """Whole blocks × samples."""
-    return values[: len(values) // length * length].reshape(-1, length)
 
 
 def filled(values: Array) -> Array:

@@ -6,8 +6,9 @@ import scipy.signal
 
 from premotor.core.errors import PremotorError
 from premotor.io.arrays import Array
+from premotor.io.sampling import blocks
 from premotor.onsets.definitions.settings import OnsetSettings
-from premotor.onsets.definitions.trace import Trace, blocks, filled
+from premotor.onsets.definitions.trace import Trace, filled
 
 # Times to 2 ms are finer than any onset is known, and keep the running percentiles quick.
 WORKING_RATE = 500.0

@@ -6,10 +6,10 @@ import numpy as np
 import scipy.signal
 
 from premotor.io.arrays import Array
+from premotor.io.sampling import blocks, centre_and_spread
 from premotor.onsets.definitions.settings import LOWEST_RATE, OnsetSettings
-from premotor.onsets.definitions.trace import Trace, blocks, filled
+from premotor.onsets.definitions.trace import Trace, filled
 from premotor.onsets.detection.activity import force_strays
-from premotor.onsets.detection.rest import centre_and_spread
 from premotor.onsets.signals.dropouts import resolution, silent_rest
 from premotor.onsets.signals.layout import MICROVOLTS
 

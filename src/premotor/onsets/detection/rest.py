@@ -3,7 +3,8 @@
 import numpy as np
 
 from premotor.io.arrays import Array
-from premotor.onsets.definitions.trace import Trace, blocks
+from premotor.io.sampling import MAD_TO_SD, blocks, centre_and_spread
+from premotor.onsets.definitions.trace import Trace
 
 SHORTEST_REST_S = 1.0
 _BLOCK_S = 0.5
@@ -11,7 +12,6 @@ _SEED_SHARE = 0.2
 _DEVIATIONS = 3
 _USUAL, _TIMES_USUAL = 0.75, 2
 _MOST_ROUNDS = 20
-_MAD_TO_SD = 1.4826
 
 
 def quiet_samples(trace: Trace) -> Array:
@@ -22,7 +22,7 @@ def quiet_samples(trace: Trace) -> Array:
         return np.empty(0)
     # Medians, so that a heartbeat does not make a half second look active.
     levels = np.median(pieces, axis=1)
-    spreads = _MAD_TO_SD * np.median(np.abs(pieces - levels[:, None]), axis=1)
+    spreads = MAD_TO_SD * np.median(np.abs(pieces - levels[:, None]), axis=1)
     quiet = levels <= np.quantile(levels, _SEED_SHARE)
     for _ in range(_MOST_ROUNDS):
         centre, spread = centre_and_spread(levels[quiet])
@@ -34,9 +34,3 @@ def quiet_samples(trace: Trace) -> Array:
     # A twitch does not move the median either. Heartbeats stay, as they set what is usual.
     peaks = pieces[quiet].max(axis=1) - np.median(levels[quiet])
     return pieces[quiet][peaks <= _TIMES_USUAL * np.quantile(peaks, _USUAL)].ravel()
-
-
-def centre_and_spread(values: Array) -> tuple[float, float]:
-    """The median, and the standard deviation that a normal sample with this median deviation has."""
-    centre = float(np.median(values))
-    return centre, _MAD_TO_SD * float(np.median(np.abs(values - centre)))

@@ -5,9 +5,9 @@ import scipy.ndimage
 
 from premotor.dataset.continuity.spans import merged, true_spans
 from premotor.io.arrays import Array
+from premotor.io.sampling import blocks, centre_and_spread
 from premotor.onsets.definitions.settings import OnsetSettings
-from premotor.onsets.definitions.trace import Trace, blocks
-from premotor.onsets.detection.rest import centre_and_spread
+from premotor.onsets.definitions.trace import Trace
 
 # Rest's usual peak is its highest in this many windows: for a twitch 2 s, which holds a heartbeat.
 _WINDOWS_PER_PEAK = 20

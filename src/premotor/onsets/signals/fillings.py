@@ -6,7 +6,8 @@ import numpy as np
 
 from premotor.dataset.continuity.spans import true_spans
 from premotor.io.arrays import Array
-from premotor.onsets.definitions.trace import Trace, blocks
+from premotor.io.sampling import blocks
+from premotor.onsets.definitions.trace import Trace
 
 _LONGEST_PACKET_S, _PROBES_PER_PACKET = 0.5, 25
 _PROBE_SAMPLES, _PROBES_AT_ONCE = 6, 4096

@@ -9,6 +9,7 @@ import numpy as np
 
 from premotor.core.labels import NOT_APPLICABLE, Row, label_key, to_number
 from premotor.io.arrays import Array
+from premotor.io.sampling import nearest_indices
 from premotor.onsets.signals.slips import CONVINCING, DRIFT, JITTER_S, SMALL_SLIP_S, chains
 
 _ANCHORS = 5
@@ -154,7 +155,7 @@ def _best(ours: Array, theirs: Array, fewest: int, expected: float | None) -> Fi
 def _pairs(ours: Array, theirs: Array, anchor: float, offset: float) -> Array:
     """The indices, in each, of the events that this offset brings together."""
     wanted, there = ours @ [_APART_S, 1] + offset, theirs @ [_APART_S, 1]
-    nearest = np.searchsorted((there[1:] + there[:-1]) / 2, wanted)
+    nearest = nearest_indices(there, wanted)
     close = np.flatnonzero(np.abs(there[nearest] - wanted) <= JITTER_S + DRIFT * np.abs(ours[:, 1] - anchor))
     return np.array([close, nearest[close]])
 

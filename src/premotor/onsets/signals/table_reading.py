@@ -9,6 +9,7 @@ from premotor.core.errors import PremotorError
 from premotor.core.labels import NO_NUMBER
 from premotor.dataset.bids.recording import Recording
 from premotor.io.arrays import Array
+from premotor.io.sampling import nearest_indices
 from premotor.onsets.definitions.trace import Trace
 from premotor.onsets.signals.layout import Column, Layout, check_table, unreadable
 
@@ -66,7 +67,7 @@ def _on_a_grid(path: Path, values: Array, times: Array, nominal: float) -> Trace
     usual = max(float(np.median(steps)), 1 / nominal)
     interval = float(steps[steps < 1.5 * usual].mean())
     grid = np.linspace(times[0], times[-1], round(span / interval) + 1)
-    nearest = np.searchsorted((times[1:] + times[:-1]) / 2, grid)
+    nearest = nearest_indices(times, grid)
     gap = steps[np.clip(np.searchsorted(times, grid) - 1, 0, len(steps) - 1)]
     lost = (gap > _LATE * usual) & (np.abs(times[nearest] - grid) > interval / 2)
     # Some systems write the time of day, and not the time since the start.

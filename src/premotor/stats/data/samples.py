@@ -1,6 +1,6 @@
 """From tables to the rows that each member of a family of tests is made on."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -49,6 +49,10 @@ class Sample:
     @property
     def participants(self) -> list[str]:
         return distinct(self.rows, PARTICIPANT)
+
+    def in_order(self, cells: Iterable[tuple[str, ...]], factors: list[str]) -> list[tuple[str, ...]]:
+        """Cells of these factors, in the order of their levels."""
+        return sorted(cells, key=lambda cell: [self.levels[f].index(x) for f, x in zip(factors, cell, strict=True)])
 
     def dropouts(self) -> dict[str, str]:
         present = set(self.participants)

@@ -68,7 +68,7 @@ def _course(gallery: Gallery, name: str, sample: Sample, maps: PointMaps, axis: 
     figure, ((axes,),) = panels(1, 1, (5.5, 2.9))
     factors = [*test.between, *test.within]
     cells = grouped(sample.rows, factors)
-    order = sorted(cells, key=lambda cell: [sample.levels[f].index(v) for f, v in zip(factors, cell, strict=True)])
+    order = sample.in_order(cells, factors)
     hue = factors.index("condition") if "condition" in factors else 0
     series = {cell: ("".join(cell[hue : hue + 1]), " ".join(cell[:hue] + cell[hue + 1 :])) for cell in order}
     mark, means = marks(list(series.values())), {}

@@ -88,7 +88,7 @@ def _by_cell(axes: Any, sample: Sample, factors: list[str], test: StatisticalTes
     factors = sorted(factors, key=lambda factor: len(grouped(sample.rows, [PARTICIPANT, factor])) > people)
     points = list(_means(sample, factors, test))
     by_cell = grouped(points, factors)
-    cells = sorted(by_cell, key=lambda cell: [sample.levels[f].index(x) for f, x in zip(factors, cell, strict=True)])
+    cells = sample.in_order(by_cell, factors)
     blocks = list(dict.fromkeys(cell[:-1] for cell in cells))
     x = {cell: index + 0.5 * blocks.index(cell[:-1]) for index, cell in enumerate(cells)}
     shift = dict(zip(sample.participants, 0.24 * (np.arange(people) * 0.618 % 1) - 0.12, strict=True))
