@@ -138,7 +138,8 @@ def _as_configured(recordings: list[Recording], config: Config) -> list[Recordin
 def _named_codes(given: Any, is_label: bool = False) -> Iterator[int]:
     """The trigger codes that any condition selects."""
     if isinstance(given, dict):
-        for key, value in given.items():
+        # The options of a lab's function may have any name.
+        for key, value in given.items() if given.get("kind") != "custom" else ():
             yield from _named_codes(value, str(key).lower() in ("trial_type", "value"))
     elif isinstance(given, list):
         yield from (code for value in given for code in _named_codes(value, is_label))

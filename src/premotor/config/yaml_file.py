@@ -8,12 +8,14 @@ from typing import Any
 import yaml
 
 from premotor.core.errors import PremotorError
+from premotor.core.settings import Unquoted
 from premotor.core.text import MEGABYTE, MOST_NESTING, read_text, too_deep
 
 MOST_CONFIG_BYTES = 1 * MEGABYTE
 MOST_VALUES = 100_000
 
 _RESOLVED_TAGS = ("tag:yaml.org,2002:null", "tag:yaml.org,2002:merge")
+_TEXT_TAG, _UNQUOTED_TAG = "tag:yaml.org,2002:str", "!unquoted"
 _CURES = {
     "twice": "Remove or rename one.",
     "escape": "Put a path with backslashes in single quotes.",
@@ -32,15 +34,31 @@ class _TextLoader(yaml.SafeLoader):
     def compose_mapping_node(self, anchor: Any) -> yaml.MappingNode:
         node = super().compose_mapping_node(anchor)
         seen = set()
-        for key, _ in node.value:
+        for key, value in node.value:
             if isinstance(key, yaml.ScalarNode):
                 if key.value in seen:
                     problem = f'the key "{key.value}" is there twice, and one would be lost'
                     raise yaml.MarkedYAMLError(problem=problem, problem_mark=key.start_mark)
                 seen.add(key.value)
                 if key.tag == _RESOLVED_TAGS[0]:
-                    key.tag = "tag:yaml.org,2002:str"
+                    key.tag = _TEXT_TAG
+                # The keys of the alternatives' grid are paths with dots.
+                if "options" in key.value.split("."):
+                    _mark_unquoted(value)
         return node
+
+
+_TextLoader.add_constructor(_UNQUOTED_TAG, lambda _, node: Unquoted(node.value))
+yaml.SafeDumper.add_representer(Unquoted, lambda dumper, text: dumper.represent_str(str(text)))
+
+
+def _mark_unquoted(node: yaml.Node) -> None:
+    """The options of a lab's function have no model, so only their quotes tell `3` from `"3"`."""
+    if not isinstance(node, yaml.ScalarNode):
+        for entry in node.value:
+            _mark_unquoted(entry[1] if isinstance(node, yaml.MappingNode) else entry)
+    elif node.tag == _TEXT_TAG and not node.style:
+        node.tag = _UNQUOTED_TAG
 
 
 def read_yaml(path: Path) -> dict[str, Any]:

@@ -23,6 +23,10 @@ class Problem(NamedTuple):
         return self._replace(key=f"{parent}.{self.key}" if self.key else parent)
 
 
+class Unquoted(str):
+    """Text that had no quotes in the YAML, where no model says whether it is a label or a number."""
+
+
 class Settings(BaseModel):
     """A section of the config. The docstring below a field is its entry in the reference."""
 

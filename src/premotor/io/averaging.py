@@ -54,15 +54,20 @@ def grand_average(sessions: list[SessionArray]) -> GrandAverage:
         mean = total / n
         variance = np.maximum(squares - n * mean**2, 0) / (n - 1)
         margin = scipy.special.stdtrit(n - 1, (1 + CONFIDENCE) / 2) * np.sqrt(variance / n)
-    positions = _mean_positions([session.array for session in sessions], axes)
+    positions = mean_positions([session.array for session in sessions], axes)
     unit = sessions[0].array.unit
     return GrandAverage(*(NamedArray(values, axes, unit, positions) for values in (mean, margin, n)))
 
 
 def by_session(sessions: list[SessionArray]) -> dict[str, list[SessionArray]]:
     found = {session.session for session in sessions}
-    labels = sorted(found, key=lambda label: (label.lower() not in _EARLY, natural_key(label)))
+    labels = sorted(found, key=session_order)
     return {label: [session for session in sessions if session.session == label] for label in labels}
+
+
+def session_order(label: str) -> tuple[bool, list[Any]]:
+    """Sorts `pre` before `post`."""
+    return label.lower() not in _EARLY, natural_key(label)
 
 
 def _all_labels(arrays: list[NamedArray]) -> dict[str, list[Any]]:
@@ -78,7 +83,7 @@ def _spread(array: NamedArray, axes: dict[str, list[Any]]) -> Array:
     return values
 
 
-def _mean_positions(arrays: list[NamedArray], axes: dict[str, list[Any]]) -> dict[str, list[list[float]]]:
+def mean_positions(arrays: list[NamedArray], axes: dict[str, list[Any]]) -> dict[str, list[list[float]]]:
     positions = {}
     for axis in arrays[0].positions:
         points: dict[Any, list[list[float]]] = {label: [] for label in axes[axis]}

@@ -22,6 +22,8 @@ from premotor.io.table_header import (
 
 # The limit for tables that people bring. The workflow's own results may be larger.
 MOST_INPUT_BYTES = 50 * MEGABYTE
+# Among the meanings of measures, this stands for those whose names are known only once they are made.
+ANY_MEASURE = "*"
 
 _EMPTY = frozenset({"", "N/A"})
 # A table with such a column lists channels, events or files, and one of those may well be called SUM.
@@ -110,7 +112,7 @@ def write_described(
     }
     if "measure" in dictionary:
         used = dict.fromkeys(row["measure"] for row in rows)
-        dictionary["measure"]["Levels"] = {name: measures[name] for name in used}
+        dictionary["measure"]["Levels"] = {name: measures[name if name in measures else ANY_MEASURE] for name in used}
     write_json(path.with_suffix(".json"), dictionary)
 
 

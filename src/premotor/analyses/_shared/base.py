@@ -45,6 +45,8 @@ class Stage:
 
 # The findings of all stages make the tables; the arrays are what statistics can test.
 RESULTS = {"findings": "findings.json", "arrays": "arrays.npz"}
+# The input that holds Python of the user's, which the job runs.
+RUN_FILE = "function"
 PADDED_COLUMN = {
     "n_padded": "The trials whose padding reached past their run or into an artefact, and was filled by reflection."
 }

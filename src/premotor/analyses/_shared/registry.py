@@ -18,6 +18,7 @@ KINDS = {
     "reflex": "premotor.analyses.reflex.settings:Reflex",
     "bci_replay": "premotor.analyses.bci_replay.settings:BciReplay",
     "decoding": "premotor.analyses.decoding.settings:Decoding",
+    "custom": "premotor.analyses.custom.settings:Custom",
 }
 
 

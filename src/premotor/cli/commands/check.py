@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from premotor.analyses._shared.base import RUN_FILE
 from premotor.cli.commands.overview import overview
 from premotor.config.checks import study_problems
 from premotor.config.messages import describe
@@ -16,6 +17,7 @@ from premotor.dataset.survey.checks import broken_recordings
 from premotor.dataset.survey.overview import Dataset
 from premotor.prose.words import counted
 from premotor.workflow.planning.build import plan_study
+from premotor.workflow.planning.plan import Plan
 
 MOST_ROWS = 40
 
@@ -35,9 +37,13 @@ def check(files: Sequence[Path], strict: bool = False, every_row: bool = False) 
         warnings = list(dict.fromkeys([*study.warnings, *(text for text, is_fatal in said.items() if not is_fatal)]))
         try:
             # Planning makes the last checks, such as those of the alternatives.
-            warnings = warnings if errors else list(dict.fromkeys([*warnings, *plan_study(study).warnings]))
+            plan = None if errors else plan_study(study)
         except PremotorError as refusal:
-            errors = [str(refusal)]
+            plan, errors = None, [str(refusal)]
+        warnings = list(dict.fromkeys([*warnings, *(plan.warnings if plan else [])]))
+        if code := _code_files(study, plan):
+            print(f"\nThis config runs Python code: {', '.join(code)}. This check has not run it.")
+            print("If it is someone else's, read it before you run the study.")
     for warning in warnings:
         print(f"\nWarning: {warning}", file=sys.stderr)
     for error in errors:
@@ -45,6 +51,13 @@ def check(files: Sequence[Path], strict: bool = False, every_row: bool = False) 
     broken = sum(bool(run.fault or run.damage) for run in dataset.described) if study else 0
     print(f"\n{_verdict(bool(errors), len(warnings), broken)}")
     return not errors and not (strict and warnings)
+
+
+def _code_files(study: Study, plan: Plan | None) -> list[str]:
+    """The plan knows those of the alternatives too."""
+    inputs = [analysis.user_files() for analysis in study.config.analyses.values()]
+    inputs += [job.inputs for step in plan.steps for job in step.jobs.values()] if plan else []
+    return sorted({file for named in inputs for file in named.get(RUN_FILE, [])})
 
 
 def _verdict(refused: bool, warnings: int, broken: int) -> str:

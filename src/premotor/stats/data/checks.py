@@ -10,7 +10,7 @@ from premotor.core.errors import PremotorError, listing, unknown
 from premotor.core.findings import MEASURE_COLUMNS
 from premotor.core.labels import NOT_APPLICABLE
 from premotor.core.settings import Problem
-from premotor.io.tables import find_column
+from premotor.io.tables import ANY_MEASURE, find_column
 from premotor.stats.data.cells import DESIGN, PARTICIPANT, in_order, is_label, is_missing
 from premotor.stats.data.combining import matching, refuse_leftovers
 from premotor.stats.data.foreseen import conditions_by_session, foreseen_labels
@@ -72,7 +72,8 @@ def _source_problems(source: Source, test: StatisticalTest, context: Context) ->
             "pairs them, as in  by: [session, trial]  or  by: [session, recording, onset].",
         )
     sessions = {run.recording.session for run in context.dataset.described}
-    for column, known in {"measure": list(analysis.measures), "session": sorted(sessions)}.items():
+    measures = {} if ANY_MEASURE in analysis.measures else {"measure": list(analysis.measures)}
+    for column, known in (measures | {"session": sorted(sessions)}).items():
         for key in ("where", "change", "levels"):
             for label in getattr(source, key, {}).get(column, []):
                 if label != "n/a" and not any(is_label(column, cell, label) for cell in known):

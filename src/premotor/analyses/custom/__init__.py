@@ -1,0 +1,1 @@
+"""A measure that the lab writes itself, as one Python function."""
