@@ -1,4 +1,3 @@
-import json
 import shutil
 import subprocess
 import sys
@@ -11,6 +10,7 @@ import pytest
 from support.demo import DATASET
 from support.head import copy_head
 from support.running import UNCLEANED, finished_jobs, read_tsv, run_study
+from support.validating import validate
 
 from premotor.dataset.bids.index import find_recordings
 from premotor.dataset.survey.overview import Dataset, describe_dataset
@@ -85,9 +85,6 @@ def test_each_trial_has_an_emg_burst_and_the_eeg_has_line_noise(results):
 
 @pytest.mark.slow
 def test_the_validator_finds_no_error(results):
-    if not (validator := shutil.which("bids-validator-deno", path=Path(sys.executable).parent)):
-        pytest.skip("needs bids-validator-deno")
-    run = subprocess.run([validator, "--json", results / DATASET], capture_output=True, text=True)
-    report = json.loads(run.stdout)
-    assert [issue for issue in report["issues"]["issues"] if issue["severity"] == "error"] == []
-    assert sorted(report["summary"]["subjects"]) == ["01", "02"]
+    errors, summary = validate(results / DATASET)
+    assert errors == []
+    assert sorted(summary["subjects"]) == ["01", "02"]
