@@ -1,44 +1,83 @@
+# From a raw BIDS dataset and one config to a finished study. rules/common.smk says how to read the rules.
 from snakemake.utils import min_version
 
 min_version("9.27")
 
-from premotor.workflow.running import glue
-from premotor.workflow.running.rules import WILDCARDS, rules_by_stage
+from premotor.workflow.running.glue import load_study
 
-plan = glue.load_plan(workflow)
-planned = rules_by_stage(plan, grouped=not glue.is_dry_run(workflow))
+# Checks the config against the dataset, and lists the sessions, analyses and tests that there are jobs for.
+study = load_study(workflow, config, script=workflow.source_path("scripts/run_step.py"))
+
+# The rules that each target asks for. Those before them run too.
+CLEANING = ["simulate_study", "apply_cleaning", "cleaning_page"]
+EPOCHS = ["draw_session_onsets", "collect_onsets", "cut_epochs", "quality"]
+TABLES = ["onsets_agreement", "collect_table", "reliability"]
 
 
-wildcard_constraints:
-    **WILDCARDS,
+rule all:
+    """The whole study, with its figures, its alternatives and its report."""
+    input:
+        study.everything,
+    localrule: True
+    message:
+        "The study is complete."
 
 
+rule clean_eeg:
+    """Stop after cleaning, with each session's page to review."""
+    input:
+        study.results_of(*CLEANING),
+    localrule: True
+    message:
+        "The recordings are cleaned."
+
+
+rule epochs:
+    """Stop after cutting the trials, with the tables of what was kept."""
+    input:
+        study.results_of(*CLEANING, *EPOCHS),
+    localrule: True
+    message:
+        "The epochs are cut."
+
+
+rule tables:
+    """Stop after measuring, with each analysis's table."""
+    input:
+        study.results_of(*CLEANING, *EPOCHS, *TABLES),
+    localrule: True
+    message:
+        "The tables are written."
+
+
+rule statistics:
+    """Stop after the statistical tests, with the list of who was left out."""
+    input:
+        study.results_of(*CLEANING, *EPOCHS, *TABLES, "test", "exclusions"),
+    localrule: True
+    message:
+        "The tests are made."
+
+
+include: "rules/common.smk"
 include: "rules/simulate.smk"
 include: "rules/cleaning.smk"
 include: "rules/onsets.smk"
 include: "rules/epochs.smk"
 include: "rules/analyses.smk"
 include: "rules/statistics.smk"
+include: "rules/quality.smk"
 include: "rules/alternatives.smk"
 include: "rules/report.smk"
 
 
-rule all:
-    default_target: True
-    input:
-        plan.targets(),
-    localrule: True
-    message:
-        "The study is complete."
-
-
 onstart:
-    glue.warm_up(workflow)
+    study.start()
 
 
 onsuccess:
-    glue.announce_report(plan, workflow)
+    study.announce_success()
 
 
 onerror:
-    glue.summarise_failures(plan)
+    study.summarise_failures()

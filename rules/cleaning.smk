@@ -1,25 +1,109 @@
-# Per session: fit_cleaning finds bad channels and fits ICA; apply_cleaning judges components and filters.
-for step in planned.get("cleaning", []):
+step = study.jobs("fit_cleaning", per="session")
+other = step.split(lambda one: one.outputs == step.steps[0].outputs)
 
-    rule:
-        name:
-            step.name
-        input:
-            unpack(glue.inputs(step, plan, workflow)),
+
+rule fit_cleaning:
+    """Find one session's breaks and bad channels, fit its ICA, and score each component."""
+    input:
+        recordings=step.reads(dataset_file("*")),
+        note=step.out_of_date,
+    output:
+        **step.if_written(ica=session_file("ica.fif")),
+        model=session_file("desc-cleaning_model.json"),
+        record=step.record,
+    log:
+        step.log,
+    wildcard_constraints:
+        **step.wildcards,
+    group:
+        step.group
+    conda:
+        "../envs/premotor.yaml"
+    resources:
+        mem_mb=step.memory_mb,
+        runtime=step.minutes,
+    params:
+        **step.params,
+    message:
+        "{params.title}"
+    shell:
+        "{params.command}"
+
+
+if other.steps:
+
+    use rule fit_cleaning as fit_other_cleaning with:
+        """The same for an alternative that has no ICA where the main analysis has one, or the other way round."""
         output:
-            **glue.outputs(step),
-        log:
-            step.log_pattern,
-        group:
-            step.group
-        conda:
-            "../envs/premotor.yaml"
-        resources:
-            mem_mb=step.memory_mb,
-            runtime=step.minutes,
-        params:
-            job=step.parameters,
-        message:
-            step.message
-        script:
-            "../scripts/run_step.py"
+            **other.outputs,
+            record=other.record,
+        wildcard_constraints:
+            **other.wildcards,
+
+
+step = study.jobs("apply_cleaning", per="session")
+
+
+rule apply_cleaning:
+    """Remove the artefact components, interpolate bad channels, re-reference and filter one session."""
+    input:
+        recordings=step.reads(dataset_file("*")),
+        model=step.reads(session_file("desc-cleaning_model.json")),
+        note=step.out_of_date,
+    output:
+        signal=session_file("desc-clean_eeg.fif"),
+        sidecar=session_file("desc-clean_eeg.json"),
+        components=session_file("components.tsv"),
+        findings=session_file("desc-cleaning_quality.json"),
+        preview=session_file("desc-cleaning_preview.npz"),
+        record=step.record,
+    log:
+        step.log,
+    wildcard_constraints:
+        **step.wildcards,
+    group:
+        step.group
+    conda:
+        "../envs/premotor.yaml"
+    resources:
+        mem_mb=step.memory_mb,
+        runtime=step.minutes,
+    params:
+        **step.params,
+    message:
+        "{params.title}"
+    shell:
+        "{params.command}"
+
+
+step = study.jobs("cleaning_page", per="session")
+
+
+rule cleaning_page:
+    """Write the page on which one session's channels and components are reviewed."""
+    input:
+        model=step.reads(session_file("desc-cleaning_model.json")),
+        components=step.reads(session_file("components.tsv")),
+        preview=step.reads(session_file("desc-cleaning_preview.npz")),
+        findings=step.reads(session_file("desc-cleaning_quality.json"), session_file("desc-{detector}_onsets.json")),
+        note=step.out_of_date,
+    output:
+        page=result("{folder}/{label}_cleaning.html"),
+        record=step.record,
+    log:
+        step.log,
+    wildcard_constraints:
+        **step.wildcards,
+    group:
+        step.group
+    conda:
+        "../envs/premotor.yaml"
+    resources:
+        mem_mb=step.memory_mb,
+        runtime=step.minutes,
+    params:
+        **step.params,
+    message:
+        "{params.title}"
+    shell:
+        "{params.command}"

@@ -1,25 +1,35 @@
-# Per session and set of epochs: the trials, and the table that says why any were dropped.
-for step in planned.get("epochs", []):
+step = study.jobs("cut_epochs", "epochs_{epochs}", per="session")
 
-    rule:
-        name:
-            step.name
-        input:
-            unpack(glue.inputs(step, plan, workflow)),
-        output:
-            **glue.outputs(step),
-        log:
-            step.log_pattern,
-        group:
-            step.group
-        conda:
-            "../envs/premotor.yaml"
-        resources:
-            mem_mb=step.memory_mb,
-            runtime=step.minutes,
-        params:
-            job=step.parameters,
-        message:
-            step.message
-        script:
-            "../scripts/run_step.py"
+
+rule cut_epochs:
+    """Cut one session's trials around its events or movements, and reject those with artefacts."""
+    input:
+        signal=step.reads(session_file("desc-clean_eeg.fif")),
+        sidecar=step.reads(session_file("desc-clean_eeg.json")),
+        events=step.reads(dataset_file("*")),
+        movements=step.reads(session_file("desc-{detector}_movements.tsv")),
+        cues=step.reads(session_file("desc-{detector}_cues.tsv")),
+        note=step.out_of_date,
+    output:
+        epochs=session_file("desc-{epochs}_epo.fif"),
+        about=session_file("desc-{epochs}_epo.json"),
+        trials=session_file("desc-{epochs}_trials.tsv"),
+        findings=session_file("desc-{epochs}_counts.json"),
+        record=step.record,
+    log:
+        step.log,
+    wildcard_constraints:
+        **step.wildcards,
+    group:
+        step.group
+    conda:
+        "../envs/premotor.yaml"
+    resources:
+        mem_mb=step.memory_mb,
+        runtime=step.minutes,
+    params:
+        **step.params,
+    message:
+        "{params.title}"
+    shell:
+        "{params.command}"

@@ -1,25 +1,61 @@
-# The simulated dataset, where the config asks for one.
-for step in planned.get("simulate", []):
+# Only where the config has `simulate` in place of `bids_root`.
 
-    rule:
-        name:
-            step.name
-        input:
-            unpack(glue.inputs(step, plan, workflow)),
-        output:
-            **glue.outputs(step),
-        log:
-            step.log_pattern,
-        group:
-            step.group
-        conda:
-            "../envs/premotor.yaml"
-        resources:
-            mem_mb=step.memory_mb,
-            runtime=step.minutes,
-        params:
-            job=step.parameters,
-        message:
-            step.message
-        script:
-            "../scripts/run_step.py"
+step = study.jobs("simulate_study")
+
+
+rule simulate_study:
+    """Write the simulated dataset's description, its participants and the truth that is planted in it."""
+    input:
+        head=step.reads(result("head/template_head.npz")),
+        note=step.out_of_date,
+    output:
+        participants=result("sourcedata/simulated/participants.tsv"),
+        truth=result("sourcedata/simulated/truth.tsv"),
+        record=step.record,
+    log:
+        step.log,
+    wildcard_constraints:
+        **step.wildcards,
+    group:
+        step.group
+    conda:
+        "../envs/premotor.yaml"
+    resources:
+        mem_mb=step.memory_mb,
+        runtime=step.minutes,
+    params:
+        **step.params,
+    message:
+        "{params.title}"
+    shell:
+        "{params.command}"
+
+
+step = study.jobs("simulate", per="participant")
+
+
+rule simulate:
+    """Simulate one participant's recordings, with their sidecars and events, in sourcedata/simulated."""
+    input:
+        head=step.reads(result("head/template_head.npz")),
+        note=step.out_of_date,
+    output:
+        **step.outputs,
+        record=step.record,
+    log:
+        step.log,
+    wildcard_constraints:
+        **step.wildcards,
+    group:
+        step.group
+    conda:
+        "../envs/premotor.yaml"
+    resources:
+        mem_mb=step.memory_mb,
+        runtime=step.minutes,
+    params:
+        **step.params,
+    message:
+        "{params.title}"
+    shell:
+        "{params.command}"

@@ -1,12 +1,14 @@
-"""Hands a Snakemake job to the library function that its step names."""
+"""Runs one job: python run_step.py PACKAGES JOB.json
+
+JOB.json names the job's function in the premotor package, with its settings, inputs and outputs.
+"""
 
 import sys
-from pathlib import Path
 
-# A conda environment holds the libraries alone, so premotor comes from the checkout.
-sys.path.append(str(Path(snakemake.scriptdir).parent / "src"))
+packages, job_file = sys.argv[1:]
+# A conda environment holds the libraries alone, so premotor comes from where Snakemake found it.
+sys.path.append(packages)
 
-from premotor.workflow.running.warm import run_warm
+from premotor.workflow.running.client import run_warm  # noqa: E402
 
-inputs = {name: [files] if isinstance(files, str) else list(files) for name, files in snakemake.input.items()}
-sys.exit(run_warm(snakemake.params.job, inputs, dict(snakemake.output.items()), snakemake.log[0]))
+sys.exit(run_warm(job_file))

@@ -8,8 +8,8 @@ from typing import Any
 from premotor.core.errors import listing
 from premotor.core.text import read_json
 from premotor.workflow.cache import records
+from premotor.workflow.cache.records import Record
 
-Record = dict[str, Any]
 MOST_CHANGES_SHOWN = 5
 
 
@@ -95,9 +95,6 @@ def _compare(before: Record, after: Record, config_changes: list[str]) -> Iterat
         yield "libraries", "; ".join(changes)
 
 
-def _changed_keys(before: Any, after: Any, place: str = "") -> Iterator[str]:
-    if isinstance(before, dict) and isinstance(after, dict):
-        for key in before | after:
-            yield from _changed_keys(before.get(key), after.get(key), f"{place}.{key}" if place else key)
-    elif before != after:
-        yield f"{place} was {str(before)[:80]}, and is {str(after)[:80]}"
+def _changed_keys(before: Any, after: Any) -> Iterator[str]:
+    for place, then, now in records.changed_keys(before, after):
+        yield f"{place} was {str(then)[:80]}, and is {str(now)[:80]}"

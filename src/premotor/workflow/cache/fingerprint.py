@@ -11,7 +11,11 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any
 
+from premotor.workflow.cache.wording import without_error_text, without_sentences
+
 PACKAGE = Path(__file__).parents[2]
+# Too costly to run again for a better sentence, so its notes keep their old words until something else changes.
+_DEAF_TO_WORDING = ("premotor.cleaning.fit:fit_cleaning",)
 
 # The distributions behind each import whose version can change a result.
 _LIBRARIES = {
@@ -57,7 +61,7 @@ def code_fingerprint(function: str) -> dict[str, Any]:
     waiting = [function.partition(":")[0]]
     while waiting:
         name = waiting.pop()
-        if name not in own and (module := _module(name)):
+        if name not in own and (module := _module(name, function in _DEAF_TO_WORDING)):
             own[name] = module.digest
             waiting += module.imports
         libraries.update(_LIBRARIES.get(name.partition(".")[0], []))
@@ -71,7 +75,7 @@ def running_versions(libraries: Iterable[str]) -> dict[str, str]:
 
 
 @cache
-def _module(name: str) -> _Module | None:
+def _module(name: str, ignore_wording: bool = False) -> _Module | None:
     top, *parts = name.split(".")
     if top != PACKAGE.name or not parts or not (path := PACKAGE.joinpath(*parts).with_suffix(".py")).is_file():
         return None
@@ -83,8 +87,12 @@ def _module(name: str) -> _Module | None:
             imports.update(alias.name for alias in node.names)
         elif isinstance(node, ast.ImportFrom) and node.module:
             imports.update([node.module, *(f"{node.module}.{alias.name}" for alias in node.names)])
+        elif isinstance(node, ast.Raise):
+            without_error_text(node)
         elif isinstance(node, ast.Module | ast.ClassDef | ast.FunctionDef):
             node.body = [statement for statement in node.body if not _is_docstring(statement)]
+    if ignore_wording:
+        without_sentences(tree)
     digest.update(_spelled(tree).encode())
     for template in sorted(path.parent.glob("templates/*")):
         digest.update(template.read_bytes())

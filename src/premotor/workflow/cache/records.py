@@ -9,16 +9,17 @@ import json
 import os
 import re
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
 from premotor.core.text import write_json
-from premotor.workflow.cache.fingerprint import running_versions
+from premotor.workflow.cache.fingerprint import content_digest, running_versions
 
 FOLDER = "provenance"
 SHARED_FOLDER = "alternatives/_shared"
 _HOME = re.compile(f"^{SHARED_FOLDER}/[^/]+/[^/]+/")
+Record = dict[str, Any]
 
 
 class Places:
@@ -67,36 +68,43 @@ def describe_inputs(inputs: Iterable[Path], places: Places) -> dict[str, Any]:
     }
 
 
-def write_record(path: Path, recipe: dict[str, Any], inputs: dict[str, Any], sizes: dict[str, int]) -> None:
-    versions = running_versions(recipe.get("libraries", ()))
-    write_json(path, {"recipe": portable(recipe), "ran_with": versions, "inputs": inputs, "outputs": sizes})
+def write_record(path: Path, recipe: Record, inputs: Record, after: str, sizes: dict[str, int]) -> None:
+    """`after` sums up the jobs that made the inputs, and `lineage` sums up this one for those that follow."""
+    recipe = portable(recipe)
+    lineage = content_digest([recipe, {name: about and about["sha256"] for name, about in inputs.items()}, after])
+    ran = {"recipe": recipe, "ran_with": running_versions(recipe.get("libraries", ())), "inputs": inputs}
+    write_json(path, ran | {"outputs": sizes, "after": after, "lineage": lineage})
 
 
-def is_stale(path: str, recipe: dict[str, Any], inputs: Iterable[str], home: str, places: Places) -> bool:
-    """Whether a finished job no longer stands. A job with no record is left to Snakemake."""
+def read_record(path: str) -> Record | None:
+    """None where there is none, and empty where it is damaged."""
     try:
         record = json.loads(Path(path).read_bytes())
     except FileNotFoundError:
-        return False
-    except ValueError:
-        return True
-    files = places.by_name(inputs)
-    try:
-        return (
-            record["recipe"] != portable(recipe)
-            or record["inputs"].keys() != files.keys()
-            or any(then and _has_changed(files[name], then) for name, then in record["inputs"].items())
-            or any(Path(home, output).stat().st_size != size for output, size in record["outputs"].items())
-        )
-    except OSError:
-        return True
+        return None
+    except (OSError, ValueError):
+        return {}
+    parts = [record.get(key) for key in ("recipe", "inputs", "outputs")] if isinstance(record, dict) else [None]
+    return record if all(isinstance(part, dict) for part in parts) else {}
+
+
+def joint_lineage(records: Iterable[Record | None]) -> str:
+    return content_digest(sorted((record or {}).get("lineage", "") for record in records))
+
+
+def changed_keys(before: Any, after: Any, place: str = "") -> Iterator[tuple[str, Any, Any]]:
+    if isinstance(before, dict) and isinstance(after, dict):
+        for key in before | after:
+            yield from changed_keys(before.get(key), after.get(key), f"{place}.{key}" if place else key)
+    elif before != after:
+        yield place, before, after
 
 
 def _describe(file: Path) -> dict[str, Any]:
     return {"changed_ns": file.stat().st_ctime_ns, "sha256": _checksum(file)}
 
 
-def _has_changed(file: Path, then: dict[str, Any]) -> bool:
+def has_changed(file: Path, then: dict[str, Any]) -> bool:
     # No copy can fake the time of the last status change, as it can the time of modification.
     return file.stat().st_ctime_ns != then["changed_ns"] and _checksum(file) != then["sha256"]
 

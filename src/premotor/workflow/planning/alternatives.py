@@ -21,7 +21,7 @@ def plan_layout(main: Plan, alternative: Alternative, own: Plan) -> None:
     jobs = [(step, unit) for step in own.steps if step.stage != "simulate" for unit in step.jobs]
     files = [step.record_file(unit) for step, unit in jobs]
     records = [(own.places.in_layout(step.record_file(unit)), step.homes[unit]) for step, unit in jobs]
-    main.add(
+    layout = main.add(
         "lay_out_{alternative}",
         "alternatives",
         "premotor.alternatives.layout:lay_out",
@@ -29,6 +29,10 @@ def plan_layout(main: Plan, alternative: Alternative, own: Plan) -> None:
         {GROUP: PlannedJob({"records": files}, LayoutSettings(records, alternative.choices))},
         alternative.name,
     )
+    tables = [
+        path for step in own.steps if GROUP in step.jobs for path in step.outputs.values() if path.endswith(".tsv")
+    ]
+    main.laid_out_tables |= {f"alternatives/{alternative.name}/{path}": layout.record_file(GROUP) for path in tables}
 
 
 def plan_comparison(main: Plan, alternatives: list[Alternative], tables: dict[str, ResultTables]) -> None:

@@ -16,6 +16,7 @@ from premotor.workflow.planning.sharing import AlternativePlan, SharedJobs
 from premotor.workflow.planning.simulate import plan_simulation
 from premotor.workflow.planning.statistics import plan_statistics
 from premotor.workflow.planning.steps import PlannedJob
+from premotor.workflow.planning.touched import touched_warnings
 
 
 def plan_study(study: Study) -> Plan:
@@ -38,6 +39,7 @@ def _filled(plan: Plan) -> Plan:
             plan_layout(plan, alternative, own)
             plan.warn(own.warnings)
         plan_comparison(plan, alternatives, tables)
+    plan.warn(touched_warnings(plan))
     plan_report(plan, overview)
     return plan
 

@@ -18,6 +18,7 @@ class EpochSteps:
             "signal": self.cleaning.files("signal", units),
             "sidecar": self.cleaning.files("sidecar", units),
             "epochs": self.epochs.files("about", units),
+            "signal_of_trials": self.epochs.files("epochs", units),
             "trials": self.epochs.files("trials", units),
         }
 

@@ -4,12 +4,14 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 from premotor.config.study import Study
 from premotor.dataset.survey.overview import Described
 from premotor.plotting.palette import condition_colours
-from premotor.workflow.cache.records import Places, is_stale
-from premotor.workflow.planning.steps import PlannedJob, Step, Unit
+from premotor.workflow.cache.records import Places, Record, joint_lineage, read_record
+from premotor.workflow.cache.standing import Expected
+from premotor.workflow.planning.steps import GROUP, PlannedJob, Step, Unit
 
 
 @dataclass(frozen=True)
@@ -37,6 +39,12 @@ class Plan:
         self.steps: list[Step] = []
         self.marks_subjects = marks_subjects
         self.sections: list[Section] = []
+        self.laid_out_tables: dict[str, str] = {}
+        """The tables in the alternatives' own folders, each with the record of the job that links it there."""
+        self.makers: dict[str, tuple[Step, Unit]] = {}
+        """The job that writes each file."""
+        self._made_by: dict[str, str] = {}
+        self._records: dict[str, Record | None] = {}
         self.sessions: dict[Unit, list[Described]] = {
             Unit(runs[0].recording.participant, runs[0].recording.session): runs
             for runs in study.dataset.sessions.values()
@@ -53,8 +61,15 @@ class Plan:
     ) -> Step:
         step = Step(kind, subject, stage, function, outputs, jobs, self.results, self.bids_root)
         step = self._placed(replace(step, is_marked=self.marks_subjects))
-        self.steps.append(step)
+        self.include(step)
         return step
+
+    def include(self, step: Step) -> None:
+        self.steps.append(step)
+        for unit in step.jobs:
+            record = step.record_file(unit)
+            for path in [record, *(step.file(output, unit) for output in step.outputs)]:
+                self.makers[path], self._made_by[path] = (step, unit), record
 
     def _placed(self, step: Step) -> Step:
         return step
@@ -80,21 +95,43 @@ class Plan:
         """Files of the dataset, as inputs."""
         return [f"{self.bids_root}/{path}" for path in dict.fromkeys(paths)]
 
-    def targets(self) -> list[str]:
-        """Every job's record, so that a result that has gone missing is made again."""
-        return [step.record_file(unit) for step in self.steps for unit in step.jobs]
+    def describe(self, step: Step, unit: Unit) -> dict[str, Any]:
+        """All that `run_job` is told."""
+        outputs = {name: step.file(name, unit) for name in step.outputs} | {"record": step.record_file(unit)}
+        files = {"inputs": step.jobs[unit].inputs, "outputs": outputs, "log": str(step.log_file(unit))}
+        whom = {"participant": unit.participant, "session": unit.session}
+        places = {"results": str(self.results), "home": step.home(unit), "bids_root": str(self.bids_root)}
+        after = self._earlier(step, unit)
+        return {"step": step.name, "recipe": step.recipe(unit), "after": after, **files, **whom, **places}
 
-    def is_stale(self, step: Step, unit: Unit) -> bool:
-        return is_stale(step.record_file(unit), step.recipe(unit), step.jobs[unit].files, step.home(unit), self.places)
+    def record(self, path: str) -> Record | None:
+        """As it was when this plan first asked."""
+        if path not in self._records:
+            self._records[path] = read_record(path)
+        return self._records[path]
+
+    def expected(self, step: Step, unit: Unit) -> Expected:
+        after = joint_lineage(map(self.record, self._earlier(step, unit)))
+        return Expected(step.recipe(unit), step.jobs[unit].files, after, step.home(unit), self.places)
+
+    def why_stale(self, step: Step, unit: Unit) -> str | None:
+        """Why a job that has run must run again."""
+        if (record := self.record(step.record_file(unit))) is not None:
+            return self.expected(step, unit).why_stale(record)
+        return "its record is missing" if Path(step.file(next(iter(step.outputs)), unit)).exists() else None
+
+    def _earlier(self, step: Step, unit: Unit) -> list[str]:
+        return sorted({self._made_by[path] for path in step.jobs[unit].files if path in self._made_by})
 
     @cached_property
-    def makers(self) -> dict[str, tuple[Step, Unit]]:
-        """The job that writes each file, once all steps are planned."""
+    def further_tables(self) -> dict[str, str]:
+        """The tables that only some analyses and tests have, each with the record of the job that writes it."""
         return {
-            path: (step, unit)
+            step.file(output): step.record_file(GROUP)
             for step in self.steps
-            for unit in step.jobs
-            for path in [step.record_file(unit), *(step.file(output, unit) for output in step.outputs)]
+            if step.kind in ("{analysis}_table", "test_{test}")
+            for output, pattern in step.outputs.items()
+            if output != "table" and pattern.endswith(".tsv")
         }
 
 

@@ -27,7 +27,7 @@ class SharedJobs:
                 self._homes[key], new[unit] = f"{SHARED_FOLDER}/{family}/{key}", job
             homes[unit] = self._homes[key]
         if new:
-            self.main.steps.append(replace(step, jobs=new, homes=homes))
+            self.main.include(replace(step, jobs=new, homes=homes))
         return replace(step, homes=homes)
 
     def _key(self, step: Step, unit: Unit) -> str:
@@ -44,3 +44,7 @@ class AlternativePlan(Plan):
 
     def _placed(self, step: Step) -> Step:
         return self._shared.place(step)
+
+    def include(self, step: Step) -> None:
+        """Only the main plan is run, and so only it needs to know who makes each file."""
+        self.steps.append(step)

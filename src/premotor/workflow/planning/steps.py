@@ -1,6 +1,6 @@
 """A step is one function with its planned jobs."""
 
-import json
+import posixpath
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
@@ -77,12 +77,8 @@ class Step:
     """Whether the name sets the subject apart, as it must where two steps would otherwise have one name."""
 
     @cached_property
-    def name_pattern(self) -> str:
-        return BLANK.sub(r"+\g<0>+", self.kind) if self.is_marked else self.kind
-
-    @cached_property
     def name(self) -> str:
-        return BLANK.sub(self.subject, self.name_pattern)
+        return BLANK.sub(self.subject, marked(self.kind) if self.is_marked else self.kind)
 
     def home(self, unit: Unit) -> str:
         return f"{self.results}/{home}" if (home := self.homes.get(unit)) else str(self.results)
@@ -102,24 +98,37 @@ class Step:
     def log_file(self, unit: Unit) -> Path:
         return Path(self.home(unit), unit.fill(self.log_pattern))
 
-    @property
+    @cached_property
     def record_pattern(self) -> str:
-        return self._bookkeeping(records.FOLDER, "json")
+        return record_pattern(self.name, GROUP in self.jobs)
 
     @property
     def log_pattern(self) -> str:
-        return self._bookkeeping("logs", "log")
+        return log_pattern(self.name, GROUP in self.jobs)
 
     def recipe(self, unit: Unit) -> dict[str, Any]:
         """All that a job's result depends on, but for the contents of its inputs."""
         return {"function": self.function, "settings": self.jobs[unit].settings, **code_fingerprint(self.function)}
 
-    def parameters(self, unit: Unit) -> str:
-        """What `run_job` is told, as text with sorted keys, which Snakemake compares reliably."""
-        whom = {"participant": unit.participant, "session": unit.session}
-        places = {"results": str(self.results), "home": self.home(unit), "bids_root": str(self.bids_root)}
-        return json.dumps({"step": self.name, "recipe": self.recipe(unit), **whom, **places}, sort_keys=True)
+    @cached_property
+    def family(self) -> str:
+        """What tells it from all others but the like steps of other alternatives."""
+        return (
+            posixpath.basename(posixpath.dirname(next(filter(None, map(self.homes.get, self.jobs)), ""))) or self.name
+        )
 
-    def _bookkeeping(self, folder: str, extension: str) -> str:
-        whose = "" if GROUP in self.jobs else "{folder}/{label}_"
-        return f"{folder}/{whose}{self.name}.{extension}"
+
+def marked(kind: str) -> str:
+    return BLANK.sub(r"+\g<0>+", kind)
+
+
+def record_pattern(name: str, of_group: bool) -> str:
+    return f"{records.FOLDER}/{_whose(of_group)}{name}.json"
+
+
+def log_pattern(name: str, of_group: bool) -> str:
+    return f"logs/{_whose(of_group)}{name}.log"
+
+
+def _whose(of_group: bool) -> str:
+    return "" if of_group else "{folder}/{label}_"

@@ -1,108 +1,160 @@
-"""What the Snakefile calls. This is the only module that knows Snakemake's objects."""
+"""What the Snakefile calls `study`: the checked config, its planned jobs, and what is said around a run."""
 
+import atexit
 import gc
+import re
+import shlex
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import chdir
 from pathlib import Path
 from typing import Any
 
-from snakemake.io import directory
-
+import premotor
 from premotor.config.links import without_braces
-from premotor.config.study import load_study
+from premotor.config.study import check_study
 from premotor.core.errors import PremotorError
-from premotor.core.text import is_dangling
 from premotor.workflow.planning.build import plan_study
 from premotor.workflow.planning.leftovers import leftover_warnings
 from premotor.workflow.planning.plan import Plan
-from premotor.workflow.running.rules import Rule
+from premotor.workflow.planning.resources import Needs
+from premotor.workflow.planning.steps import GROUP, Step
+from premotor.workflow.planning.touched import accept
+from premotor.workflow.running.given_config import given_config
+from premotor.workflow.running.groups import submission_groups
+from premotor.workflow.running.internals import Invocation, set_docstring
+from premotor.workflow.running.out_of_date import OutOfDate
+from premotor.workflow.running.rules import Per, RuleJobs, Run, one_of
 from premotor.workflow.running.run import FAILURE_MARK
 from premotor.workflow.running.warm import start_parent
 
-DEFAULT_CONFIG = Path("config.yaml")
 _STARTED = time.time()
-_DEFAULT_RATE_LIMIT = (100, 1)
 
 
-def load_plan(workflow: Any) -> Plan:
-    """Check the study and plan its jobs, or stop with what is wrong.
-
-    The files are read here and not through `configfile:`, which would merge the demo into a user's study
-    and turn labels such as `01` into numbers.
-    """
+def load_study(workflow: Any, config: Mapping[str, Any], script: str) -> "PlannedStudy":
+    """Check the study and plan its jobs, or stop with what is wrong."""
     # Searching the imported libraries for garbage, again and again, would be much of a run with nothing to do.
     gc.freeze()
-    files = list(workflow.config_settings.configfiles)
+    call = Invocation(workflow)
     try:
-        if not files and not DEFAULT_CONFIG.exists():
-            raise PremotorError(f"There is no {DEFAULT_CONFIG} in this folder. Name your config with --configfile.")
-        study = without_braces(load_study(files or [DEFAULT_CONFIG], dict(workflow.config_settings.config)))
-        plan = plan_study(study)
+        plan = plan_study(without_braces(check_study(*given_config(call, config))))
     except PremotorError as error:
         sys.exit(str(error))
-    if workflow.is_main_process:
+    if call.is_main_process:
         for warning in [*plan.warnings, *leftover_warnings(plan)]:
             print(f"Warning: {warning}", file=sys.stderr)
-    return plan
+    return PlannedStudy(plan, call, script)
 
 
-def is_dry_run(workflow: Any) -> bool:
-    return bool(workflow.output_settings.dryrun)
+class PlannedStudy:
+    def __init__(self, plan: Plan, call: Invocation, script: str) -> None:
+        self.results, self.bids_root = plan.results, plan.bids_root
+        self.rules: dict[str, RuleJobs] = {}
+        self._plan, self._call, self._stale = plan, call, OutOfDate(plan, judge=call.is_main_process)
+        # Groups matter only to a cluster. In a dry run, their cost grows with the square of the sessions.
+        groups = {} if call.is_dry_run else submission_groups(plan)
+        python = "python" if call.deploys_software else sys.executable
+        command = shlex.join([python, "-P", str(script), str(Path(premotor.__file__).parents[1])])
+        self._run = Run(plan, call, self._stale, Needs(plan), groups, command)
+        if self._stale.jobs:
+            if call.is_dry_run:
+                self._stale.announce()
+            # Not in `onsuccess`, which Snakemake does not call for a module.
+            atexit.register(self._honour_touch, Path.cwd())
+
+    def jobs(self, rule: str, kind: str = "", per: Per = "group") -> RuleJobs:
+        """The jobs of a rule. `kind` is what their logs and records are called, if not by the rule's name."""
+        steps = [step for step in self._plan.steps if step.kind == (kind or rule)]
+        return self.rules.setdefault(rule, RuleJobs(self._run, rule, kind or rule, per, steps))
+
+    def analysis_stages(self, rules: Any) -> Iterator[RuleJobs]:
+        """One for each stage of each analysis, and one more where an alternative's stage writes other files."""
+        stages: dict[tuple[str, str], list[Step]] = {}
+        for step in self._plan.steps:
+            if step.kind.startswith("{analysis}") and step.kind.partition("_")[2] not in ("table", "figures"):
+                stages.setdefault((step.name, repr((step.function, step.outputs))), []).append(step)
+        for steps in stages.values():
+            first, name = steps[0], re.sub(r"\W", "_", steps[0].name).strip("_")
+            name = f"analysis_{name}" if name[0].isdigit() else name
+            while name in self.rules:
+                name += "_other"
+            per: Per = "group" if GROUP in first.jobs else "session"
+            per = "participant" if per == "session" and "/eeg/" not in str(first.outputs) else per
+            yield self.rules.setdefault(name, RuleJobs(self._run, name, first.name, per, steps))
+            whom = "once for the group" if per == "group" else f"for each {per}"
+            set_docstring(rules, name, f"A stage of the analysis {first.subject}: run {first.function} {whom}.")
+
+    def results_of(self, *rules: str) -> Callable[[Any], list[str]]:
+        """A target: the record of each of these rules' jobs, but for those that only an alternative has."""
+
+        def files(wildcards: Any) -> list[str]:
+            return self._records([step for rule in rules for step in self.rules[rule].steps if not step.homes])
+
+        return files
+
+    def everything(self, wildcards: Any) -> list[str]:
+        return self._records(self._plan.steps)
+
+    @property
+    def further_tables(self) -> str:
+        """The constraint on their paths under the results."""
+        return one_of(self._further_tables())
+
+    def maker_of_table(self, wildcards: Any) -> str:
+        return self._further_tables()[wildcards.table]
+
+    def start(self) -> None:
+        self._stale.announce()
+        if self._call.is_local and not self._call.deploys_software and not self._call.is_touching:
+            start_parent()
+
+    def announce_success(self) -> None:
+        """The report if this run wrote it, and otherwise any pages on cleaning that it wrote."""
+        pages = [Path(path) for step in self.rules["cleaning_page"].steps[:1] for path in step.files("page")]
+        if self._call.is_touching:
+            return
+        if _is_new(report := self.results / "report.html"):
+            print(f"\nThe report is {report}", file=sys.stderr)
+        elif new := list(filter(_is_new, pages)):
+            print(f"\nEach session has a page on its cleaning to review, such as {new[0]}", file=sys.stderr)
+
+    def summarise_failures(self) -> None:
+        """Repeat this run's failures at the end, where they are not lost among the jobs that went on."""
+        for log in filter(_is_new, (step.log_file(unit) for step in self._plan.steps for unit in step.jobs)):
+            _, failed, message = log.read_text(encoding="utf-8", errors="replace").rpartition(FAILURE_MARK)
+            if failed:
+                print(f"\n{FAILURE_MARK}{message}", file=sys.stderr)
+        if (report := self.results / "report.html").exists() and not _is_new(report):
+            print(f"\n{report}, and any table that waits for a failed job, is from an earlier run.", file=sys.stderr)
+
+    def _records(self, steps: list[Step]) -> list[str]:
+        """With the further tables, so that `--summary` and `--delete-all-output` know them."""
+        records = dict.fromkeys(step.record_file(unit) for step in steps for unit in step.jobs)
+        further = [path for path, record in self._plan.further_tables.items() if record in records]
+        return [*records, *(path for path in further if not self._plan.makers[path][0].homes)]
+
+    def _further_tables(self) -> dict[str, str]:
+        """Each with the record of the job that writes it, or that links it into an alternative's folder."""
+        plan = self._plan
+        tables = {
+            plan.places.in_layout(path): record
+            for path, record in plan.further_tables.items()
+            if not plan.makers[path][0].homes
+        }
+        return tables | plan.laid_out_tables
+
+    def _honour_touch(self, folder: Path) -> None:
+        if self._call.is_touching:
+            with chdir(folder):
+                touched = self._stale.newer_than_note()
+                accept(self._plan, touched)
+                # From now on the report's settings hold a warning of this, which alone must not rerun it.
+                plan = plan_study(self._plan.study)
+                (report,) = (step for step in plan.steps if step.kind == "report" and not step.homes)
+                if _is_new(report.record(GROUP)):
+                    accept(plan, [(report, GROUP)])
 
 
-def inputs(rule: Rule, plan: Plan, workflow: Any) -> Callable[[Any], dict[str, list[str]]]:
-    """A rule's input function. Snakemake calls it for each job that it considers, so it also marks stale ones."""
-
-    def files(wildcards: Any) -> dict[str, list[str]]:
-        _drop_default_rate_limit(workflow)
-        step, unit = rule.job(wildcards)
-        if workflow.is_main_process and plan.is_stale(step, unit):
-            # What --forcerun does. A Snakefile has no directive for a reason of its own to rerun a job.
-            workflow.dag.forcefiles.add(step.record_file(unit))
-        # A dangling link would stop the whole workflow here, whereas its own job can name it and fail alone.
-        named = step.jobs[unit].inputs
-        return {name: [path for path in paths if not is_dangling(Path(path))] for name, paths in named.items()}
-
-    return files
-
-
-def _drop_default_rate_limit(workflow: Any) -> None:
-    """Under a limit, each finished job leaves a timer that wakes the scheduler every second from then on.
-
-    After some hundred jobs that takes a whole core, and no flag lifts the limit. Input functions are the only
-    code of a Snakefile that runs once these settings exist and before the scheduler reads them.
-    """
-    settings = workflow.scheduling_settings
-    limit = settings and settings.max_jobs_per_timespan
-    if limit and (limit.max_jobs, limit.timespan) == _DEFAULT_RATE_LIMIT:
-        settings.max_jobs_per_timespan = None
-
-
-def outputs(rule: Rule) -> dict[str, Any]:
-    return {
-        name: directory(pattern.rstrip("/")) if pattern.endswith("/") else pattern
-        for name, pattern in rule.output_patterns.items()
-    }
-
-
-def warm_up(workflow: Any) -> None:
-    """Only where jobs run on this machine, in this environment."""
-    if not workflow.non_local_exec and not workflow.deployment_settings.deployment_method:
-        start_parent()
-
-
-def announce_report(plan: Plan, workflow: Any) -> None:
-    if (report := plan.results / "report.html").exists() and not workflow.dag_settings.targets:
-        print(f"\nThe report is {report}", file=sys.stderr)
-
-
-def summarise_failures(plan: Plan) -> None:
-    """Repeat this run's failures at the end, where they are not lost among the jobs that went on."""
-    logs = [step.log_file(unit) for step in plan.steps for unit in step.jobs]
-    for log in [log for log in logs if log.exists() and log.stat().st_mtime >= _STARTED]:
-        _, failed, message = log.read_text(encoding="utf-8", errors="replace").rpartition(FAILURE_MARK)
-        if failed:
-            print(f"\n{FAILURE_MARK}{message}", file=sys.stderr)
-    if (report := plan.results / "report.html").exists() and report.stat().st_mtime < _STARTED:
-        print(f"\n{report}, and any table that waits for a failed job, is from an earlier run.", file=sys.stderr)
+def _is_new(path: Path) -> bool:
+    return path.exists() and path.stat().st_mtime >= _STARTED

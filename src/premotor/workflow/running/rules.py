@@ -1,104 +1,200 @@
-"""The plan as Snakemake's rules: one per step, and one for the like steps of all alternatives."""
+"""The jobs of one rule. The methods that take wildcards are what Snakemake calls for each job."""
 
-import posixpath
-from dataclasses import dataclass, field
-from functools import cache
-from typing import Any
+import hashlib
+import json
+import re
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any, Literal
 
+from snakemake.io import ancient, directory
+
+from premotor.config.links import LINKS
+from premotor.core.errors import PremotorError, listing
+from premotor.core.text import is_dangling
+from premotor.workflow.cache import records
+from premotor.workflow.cache.fingerprint import content_digest
 from premotor.workflow.planning.plan import Plan
 from premotor.workflow.planning.resources import Needs
-from premotor.workflow.planning.steps import GROUP, Step, Unit
+from premotor.workflow.planning.steps import BLANK, GROUP, Step, Unit, log_pattern, marked, record_pattern
+from premotor.workflow.running.internals import Invocation
+from premotor.workflow.running.out_of_date import NOTE, OutOfDate, write_whole
 
-WILDCARDS = {"folder": r"sub-[^/]+(/ses-[^/]+)?", "label": r"sub-[^/_]+(_ses-[^/_]+)?", "key": r"[0-9a-f]+"}
+Per = Literal["session", "participant", "group"]
+OWN_FILES = "a file of the user's own"
+JOB_FILES = LINKS / "jobs"
+_UNNAMED = -1
 
 
-@dataclass(eq=False)
-class Rule:
-    """The methods that take wildcards are what Snakemake calls for each job."""
+@dataclass
+class Run:
+    """What all rules share."""
 
-    name: str
-    step: Step
-    home: str
-    """The pattern of the folder that its files lie in, under the results."""
+    plan: Plan
+    call: Invocation
+    stale: OutOfDate
     needs: Needs
-    jobs: dict[tuple[str, str], tuple[Step, Unit]] = field(default_factory=dict)
-    group: str | None = None
+    groups: dict[str, str]
+    command: str
+    """What runs a job, given its file."""
 
-    @property
-    def output_patterns(self) -> dict[str, str]:
-        patterns = {**self.step.outputs, "record": self.step.record_pattern}
-        return {name: self._under_results(pattern) for name, pattern in patterns.items()}
 
-    @property
-    def log_pattern(self) -> str:
-        return self._under_results(self.step.log_pattern)
+class RuleJobs:
+    def __init__(self, run: Run, name: str, kind: str, per: Per, steps: list[Step]) -> None:
+        """The blank in `kind`, if it has one, is the rule's wildcard for the name of an analysis, a test or the like."""
+        self.name, self.steps, self._run, self._kind, self._per = name, steps, run, kind, per
+        self._wildcard = blank[1] if (blank := BLANK.search(kind)) else ""
+        self._jobs = {
+            (step.homes.get(unit, ""), step.subject if blank else "", unit.label): (step, unit)
+            for step in steps
+            for unit in step.jobs
+        }
+        self._patterns: list[tuple[str, ...]] = []
+        self._sorted: dict[str, dict[int, list[str]]] = {}
 
-    @property
-    def message(self) -> str:
-        whose = "" if GROUP in self.step.jobs else " of {wildcards.label}"
-        return f"{self.step.name}{whose}{', for an alternative' if self.home else ''}"
+    def split(self, belongs: Callable[[Step], bool]) -> "RuleJobs":
+        """Give the steps that do not belong to a second rule, which has its own outputs and this one's inputs."""
+        others = [step for step in self.steps if not belongs(step)]
+        self.steps = list(filter(belongs, self.steps))
+        return RuleJobs(self._run, self.name, self._kind, self._per, others)
 
-    def parameters(self, wildcards: Any) -> str:
+    def reads(self, *patterns: str) -> Callable[[Any], list[str]]:
+        """An input: those of the job's planned files that fit a pattern, and none of the rule's earlier inputs."""
+        index = len(self._patterns)
+        self._patterns.append(patterns)
+        return lambda wildcards: self.inputs(*self.job(wildcards)).get(index, [])
+
+    def out_of_date(self, wildcards: Any) -> list[str]:
+        """With any planned file that the rule has failed to name, so that no job can start too early."""
+        self._run.call.drop_default_rate_limit()
         step, unit = self.job(wildcards)
-        return step.parameters(unit)
+        note = str(NOTE) if step.record_file(unit) in self._run.stale.jobs else ancient(str(NOTE))
+        return [note, *self.inputs(step, unit).get(_UNNAMED, [])]
+
+    @property
+    def outputs(self) -> dict[str, Any]:
+        """As the plan has them, for a rule that cannot spell them out."""
+        planned = self.steps[0].outputs if self.steps else {}
+        paths = {name: self._under_results(pattern.rstrip("/")) for name, pattern in planned.items()}
+        return {name: directory(path) if planned[name].endswith("/") else path for name, path in paths.items()}
+
+    def if_written(self, **outputs: str) -> dict[str, str]:
+        return {name: path for name, path in outputs.items() if any(name in step.outputs for step in self.steps)}
+
+    @property
+    def record(self) -> str:
+        return self._under_results(record_pattern(self._step_name, self._per == "group"))
+
+    @property
+    def log(self) -> str:
+        return self._under_results(log_pattern(self._step_name, self._per == "group"))
+
+    @property
+    def wildcards(self) -> dict[str, str]:
+        """Only this study's names fit, so that a lab's own rules can write beside ours."""
+        homes = {f"{records.SHARED_FOLDER}/{re.escape(s.family)}/[0-9a-f]+/" if s.homes else "" for s in self.steps}
+        own = {self._wildcard: one_of(step.subject for step in self.steps)} if self._wildcard else {}
+        home = f"(?:{'|'.join(sorted(homes)) if homes else '(?!)'})"
+        return {"home": home, "folder": r"sub-[^/]+(/ses-[^/]+)?", "label": r"sub-[^/_]+(_ses-[^/_]+)?", **own}
+
+    @property
+    def params(self) -> dict[str, Callable[..., object]]:
+        """Snakemake compares only `recipe`. Those that take `output` count as derived, and rerun nothing."""
+        return {
+            "recipe": lambda wildcards: self._recipe(*self.job(wildcards)),
+            "title": lambda wildcards, output: self._title(*self.job(wildcards)),
+            "command": lambda wildcards, output: self._command(*self.job(wildcards), output.record),
+        }
+
+    def group(self, wildcards: Any) -> str | None:
+        return self._run.groups.get(self.job(wildcards)[0].family)
 
     def memory_mb(self, wildcards: Any, attempt: int) -> int:
-        return self.needs.memory_mb(*self.job(wildcards)) * 2 ** (attempt - 1)
+        return self._run.needs.memory_mb(*self.job(wildcards)) * 2 ** (attempt - 1)
 
     def minutes(self, wildcards: Any, attempt: int) -> int:
         step, unit = self.job(wildcards)
-        return (step.jobs[unit].asks.get("minutes") or self.needs.minutes(step, unit)) * 2 ** (attempt - 1)
+        return (step.jobs[unit].asks.get("minutes") or self._run.needs.minutes(step, unit)) * 2 ** (attempt - 1)
 
     def gpus(self, wildcards: Any) -> int:
         step, unit = self.job(wildcards)
         return step.jobs[unit].asks.get("gpu", 0)
 
     def job(self, wildcards: Any) -> tuple[Step, Unit]:
-        return self.jobs[wildcards.get("key", ""), wildcards.get("label", GROUP.label)]
+        home, subject = wildcards.get("home", "").rstrip("/"), wildcards.get(self._wildcard, "")
+        label, folder = wildcards.get("label", GROUP.label), wildcards.get("folder")
+        if (job := self._jobs.get((home, subject, label))) and folder in (None, label.replace("_", "/")):
+            return job
+        known = listing(one for *place, one in self._jobs if place == [home, subject])
+        raise PremotorError(f"This study has no job of {self.name} for {label} in {folder}. It has one for: {known}.")
+
+    def inputs(self, step: Step, unit: Unit) -> dict[int, list[str]]:
+        """The job's files, by the number of the input that takes them."""
+        if (key := step.record_file(unit)) not in self._sorted:
+            plan, found = self._run.plan, self._sorted.setdefault(key, {})
+            for path in dict.fromkeys(step.jobs[unit].files):
+                # A dangling link would stop the whole workflow here, whereas its own job can name it and fail alone.
+                if path in plan.makers or not is_dangling(Path(path)):
+                    fit = self._matcher.fullmatch(plan.places.name(path))
+                    index = fit.lastindex - 1 if fit and fit.lastindex else _UNNAMED
+                    index = self._own_index if index == _UNNAMED and path not in plan.makers else index
+                    found.setdefault(index, []).append(plan.further_tables.get(path, path))
+        return self._sorted[key]
+
+    @cached_property
+    def _matcher(self) -> re.Pattern[str]:
+        def regex(pattern: str) -> str:
+            name = self._run.plan.places.name(pattern.replace("{home}", ""))
+            return ".*".join(map(re.escape, re.split(r"\{\w+\}|\*", name)))
+
+        return re.compile("|".join(f"({'|'.join(map(regex, patterns))})" for patterns in self._patterns))
+
+    @cached_property
+    def _own_index(self) -> int:
+        return next((index for index, patterns in enumerate(self._patterns) if OWN_FILES in patterns), _UNNAMED)
+
+    def _recipe(self, step: Step, unit: Unit) -> str:
+        recipe = step.recipe(unit)
+        # `--touch` adds a warning to the report's settings only after Snakemake has noted them. Its record has them.
+        return content_digest(recipe | {"settings": {**recipe["settings"], "warnings": None}})
+
+    def _title(self, step: Step, unit: Unit) -> str:
+        subject, whose = f" {step.subject}" * bool(self._wildcard), f" of {unit.label}" * (unit != GROUP)
+        return f"{self.name}{subject}{whose}{', for an alternative' if step.homes.get(unit) else ''}"
+
+    def _command(self, step: Step, unit: Unit, record: str) -> "_Command":
+        if record != step.record_file(unit) and Path(record) != step.record(unit):
+            raise PremotorError(
+                f"{record} is not under {self._run.plan.results}. premotor's files cannot be moved by `prefix:` "
+                "or `output:`. Set `results` in the module's config instead."
+            )
+        return _Command(self._run, step, unit)
+
+    @property
+    def _step_name(self) -> str:
+        return marked(self._kind) if self._run.plan.marks_subjects else self._kind
 
     def _under_results(self, pattern: str) -> str:
-        return posixpath.join(self.step.results, self.home, pattern)
+        return f"{self._run.plan.results}/{{home}}{pattern}"
 
 
-def rules_by_stage(plan: Plan, grouped: bool = True) -> dict[str, list[Rule]]:
-    """Groups matter only to a cluster. In a dry run, their cost grows with the square of the sessions."""
-    needs = Needs(plan)
-    rules: dict[str, Rule] = {}
-    for step in plan.steps:
-        for unit in step.jobs:
-            family, key = posixpath.split(step.homes.get(unit, ""))
-            name = posixpath.basename(family).replace("-", "_") if key else step.name.replace("-", "_")
-            if name not in rules:
-                rules[name] = Rule(name, step, f"{family}/{{key}}" if key else "", needs)
-            rules[name].jobs[key, unit.label] = step, unit
-    if grouped:
-        _name_groups(plan, list(rules.values()))
-    return {
-        stage: [rule for rule in rules.values() if rule.step.stage == stage]
-        for stage in {r.step.stage for r in rules.values()}
-    }
+@dataclass
+class _Command:
+    """Snakemake asks for every job's params, but spells out only the commands of those that it will run."""
+
+    run: Run
+    step: Step
+    unit: Unit
+
+    def __str__(self) -> str:
+        text = json.dumps(self.run.plan.describe(self.step, self.unit), sort_keys=True)
+        # Named by its contents, so that another run in this folder cannot change it.
+        if not (file := JOB_FILES / f"{hashlib.sha256(text.encode()).hexdigest()[:20]}.json").exists():
+            write_whole(file, text)
+        return f"{self.run.command} {file}"
 
 
-def _name_groups(plan: Plan, rules: list[Rule]) -> None:
-    """A cluster runs the connected jobs of one group as one submission.
-
-    A session's steps go together until one needs the group's result. What follows that is a new round: in one
-    submission with what came before, it would wait for itself.
-    """
-    rule_of = {step.record_file(unit): rule for rule in rules for step, unit in rule.jobs.values()}
-
-    @cache
-    def scope(rule: Rule) -> str:
-        if any(step.jobs[unit].asks for step, unit in rule.jobs.values()):
-            return rule.name  # Alone, so that no other step holds its GPU or shares its time limit.
-        units = {unit for _, unit in rule.jobs.values()}
-        return "group" if GROUP in units else "session" if units <= plan.sessions.keys() else "participant"
-
-    @cache
-    def round_of(rule: Rule) -> int:
-        makers = (plan.makers.get(path) for step, unit in rule.jobs.values() for path in step.jobs[unit].files)
-        earlier = {rule_of[step.record_file(unit)] for step, unit in filter(None, makers)}
-        return max((round_of(other) + (scope(other) != scope(rule)) for other in earlier), default=0)
-
-    for rule in rules:
-        rule.group = f"{scope(rule)}_round_{round_of(rule)}"
+def one_of(names: Iterable[str]) -> str:
+    return f"(?:{'|'.join(sorted(map(re.escape, set(names)))) or '(?!)'})"

@@ -7,7 +7,6 @@ import resource
 import sys
 import time
 import traceback
-from collections.abc import Mapping, Sequence
 from contextlib import redirect_stderr, redirect_stdout
 from pathlib import Path
 from typing import Any
@@ -15,8 +14,9 @@ from typing import Any
 from premotor.core.errors import PremotorError
 from premotor.core.job import Job, session_label, typed_job
 from premotor.core.labels import NOT_APPLICABLE
+from premotor.core.text import is_dangling
 from premotor.io.formats import FORMAT_FILE, write_results_format
-from premotor.workflow.cache.records import Places, describe_inputs, write_record
+from premotor.workflow.cache.records import Places, describe_inputs, joint_lineage, read_record, write_record
 from premotor.workflow.running.staging import publish, staged_sizes, staging_folder
 
 FAILURE_MARK = "FAILED: "
@@ -25,14 +25,18 @@ USAGE_MARK = "Used: "
 ONE_THREAD = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL", "NUMBA")} | {"MPLBACKEND": "agg"}
 
 
-def run_job(parameters: str, inputs: Mapping[str, Sequence[str]], outputs: Mapping[str, str], log: str) -> int:
-    """Run the job that `Step.parameters` describes, and return its exit code. Call it before NumPy is imported."""
-    planned = json.loads(parameters)
+def read_job(file: str) -> dict[str, Any]:
+    return json.loads(Path(file).read_bytes())
+
+
+def run_job(planned: dict[str, Any]) -> int:
+    """Run the job that `Plan.describe` tells of, and return its exit code. Call it before NumPy is imported."""
+    log = planned["log"]
     os.environ.update(ONE_THREAD)
     started = time.perf_counter()
     with Path(log).open("w", encoding="utf-8") as stream, redirect_stdout(stream), redirect_stderr(stream):
         try:
-            run_staged(planned, inputs, outputs)
+            run_staged(planned)
         except Exception as error:
             whom = session_label(planned["participant"], planned["session"])
             message = f"{planned['step']}{'' if whom == NOT_APPLICABLE else f' of {whom}'}: {_cause(error, log)}"
@@ -45,9 +49,9 @@ def run_job(parameters: str, inputs: Mapping[str, Sequence[str]], outputs: Mappi
     return 0
 
 
-def run_staged(planned: dict[str, Any], inputs: Mapping[str, Sequence[str]], outputs: Mapping[str, str]) -> None:
+def run_staged(planned: dict[str, Any]) -> None:
     results, home, bids_root = (Path(planned[place]) for place in ("results", "home", "bids_root"))
-    final = {name: Path(path).relative_to(home) for name, path in outputs.items()}
+    final = {name: Path(path).relative_to(home) for name, path in planned["outputs"].items()}
     record = final["record"]
     with staging_folder(home, record.stem) as staging:
         # By the first job, so that an unfinished folder tells its format too.
@@ -56,7 +60,7 @@ def run_staged(planned: dict[str, Any], inputs: Mapping[str, Sequence[str]], out
         for path in final.values():
             (staging / path).parent.mkdir(parents=True, exist_ok=True)
         job = Job(
-            inputs={name: [Path(path) for path in paths] for name, paths in inputs.items()},
+            inputs={name: _present(paths) for name, paths in planned["inputs"].items()},
             outputs={name: staging / path for name, path in final.items() if name != "record"},
             settings=planned["recipe"]["settings"],
             participant=planned["participant"],
@@ -65,12 +69,17 @@ def run_staged(planned: dict[str, Any], inputs: Mapping[str, Sequence[str]], out
         )
         every_input = [path for paths in job.inputs.values() for path in paths]
         described = describe_inputs(every_input, Places(results, bids_root))
+        after = joint_lineage(map(read_record, planned["after"]))
         function = pkgutil.resolve_name(planned["recipe"]["function"])
         function(typed_job(function, job))
         sizes = staged_sizes(staging)
-        write_record(staging / record, planned["recipe"], described, sizes)
+        write_record(staging / record, planned["recipe"], described, after, sizes)
         # The record goes last: without it, the job counts as not done.
         publish(staging, home, [*sizes, record.as_posix()])
+
+
+def _present(paths: list[str]) -> list[Path]:
+    return [path for path in map(Path, paths) if not is_dangling(path)]
 
 
 def _cause(error: Exception, log: str) -> str:

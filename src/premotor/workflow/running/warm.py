@@ -6,7 +6,6 @@ and each job is still a process of its own. Where there is no such parent, as on
 
 import atexit
 import importlib
-import json
 import os
 import pkgutil
 import select
@@ -16,14 +15,13 @@ import socketserver
 import subprocess
 import sys
 import tempfile
-from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from premotor.workflow.running.run import ONE_THREAD, run_job
+from premotor.workflow.running.client import ADDRESS_VARIABLE
+from premotor.workflow.running.run import ONE_THREAD, read_job, run_job
 
-_ADDRESS_VARIABLE = "PREMOTOR_WARM_PARENT"
 # What jobs import only once they need it. Each job's own module is loaded when it is first asked for.
 _PRELOADED = (
     "scipy.signal",
@@ -56,23 +54,8 @@ def start_parent() -> None:
             pass_fds=[listener.fileno()],
             env=os.environ | ONE_THREAD,
         )
-    os.environ[_ADDRESS_VARIABLE] = str(address)
+    os.environ[ADDRESS_VARIABLE] = str(address)
     atexit.register(parent.communicate)
-
-
-def run_warm(parameters: str, inputs: Mapping[str, Sequence[str]], outputs: Mapping[str, str], log: str) -> int:
-    """`run_job`, in a fork of the warm parent if there is one."""
-    with socket.socket(socket.AF_UNIX) as connection:
-        try:
-            connection.connect(os.environ[_ADDRESS_VARIABLE])
-        except (KeyError, OSError):
-            return run_job(parameters, inputs, outputs, log)
-        with suppress(OSError):
-            connection.sendall(json.dumps([parameters, inputs, outputs, log]).encode() + b"\n")
-            if code := connection.recv(1):
-                return code[0]
-    print(f"The job of {log} was killed, perhaps for lack of memory. Run fewer at once (--cores).", file=sys.stderr)
-    return 1
 
 
 class _Parent(socketserver.ForkingMixIn, socketserver.UnixStreamServer):
@@ -80,15 +63,15 @@ class _Parent(socketserver.ForkingMixIn, socketserver.UnixStreamServer):
 
     def process_request(self, request: Any, client_address: Any) -> None:
         with request.makefile("rb") as stream:
-            self.job = json.loads(stream.readline())
+            self.job = read_job(stream.readline().decode().removesuffix("\n"))
         # If this fails, it fails again in the job, which has a log to say so in.
         with suppress(Exception):
-            pkgutil.resolve_name(json.loads(self.job[0])["recipe"]["function"])
+            pkgutil.resolve_name(self.job["recipe"]["function"])
         super().process_request(request, client_address)
 
     def finish_request(self, request: Any, client_address: Any) -> None:
         self.socket.close()
-        request.sendall(bytes([run_job(*self.job)]))
+        request.sendall(bytes([run_job(self.job)]))
 
 
 def _serve(listener: socket.socket) -> None:
