@@ -26,9 +26,9 @@ def main_result(pattern):
 
 
 def session_file(ending):
-    return result("{folder}/eeg/{label}_" + ending)
+    return result(f"{{folder}}/eeg/{{label}}_{ending}")
 
 
 def analysis_files(ending):
     """What the stages of an analysis write for a session, a participant or the group."""
-    return result("{folder}/{label}_desc-{analysis}_" + ending), result("group/desc-{analysis}_" + ending)
+    return result(f"{{folder}}/{{label}}_desc-{{analysis}}_{ending}"), result(f"group/desc-{{analysis}}_{ending}")

@@ -65,9 +65,9 @@ def test_nothing_imports_an_analysis_but_itself():
     assert [(module, name) for module, name in OWN if name[:2] in folders and module[:2] != name[:2]] == []
 
 
-def test_only_the_glue_imports_snakemake():
+def test_only_the_rules_import_snakemake():
     users = {module for module, names in MODULES.items() if any(name.split(".")[0] == "snakemake" for name in names)}
-    assert users == {("workflow", "running", "glue")}
+    assert users == {("workflow", "running", "rules")}
 
 
 def test_no_modules_import_each_other_in_a_circle():

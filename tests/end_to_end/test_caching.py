@@ -10,16 +10,16 @@ from support.small_study import CONFIG, changed, copy_of, finished_study, planne
 
 EVERYONE = ("sub-01", "sub-02", "sub-03")
 AFTER_MEASURES = {
-    "cnv_table",
-    "cnv_figures",
+    "collect_table cnv",
+    "draw_figures cnv",
     "reliability",
     "reliability_figures",
-    "test_hands",
+    "test hands",
     "exclusions",
     "report",
 }
 AFTER_EPOCHS = AFTER_MEASURES | {"quality"}
-FROM_EPOCHS = ("epochs_move", "cnv_measure")
+FROM_EPOCHS = ("cut_epochs move", "cnv_measure")
 FROM_APPLY = ("apply_cleaning", "cleaning_page", *FROM_EPOCHS)
 FROM_FIT = ("fit_cleaning", *FROM_APPLY)
 
@@ -59,7 +59,7 @@ def test_reordered_keys_and_written_out_defaults_rerun_nothing(study):
         ("analyses.cnv.means.late", [-0.3, 0], jobs(["cnv_measure"]) | AFTER_MEASURES),
         ("epochs.move.reject", {"absolute_uv": 100}, jobs(FROM_EPOCHS) | AFTER_EPOCHS),
         ("cleaning.highpass", 0.2, jobs(FROM_APPLY) | AFTER_EPOCHS),
-        ("statistics.hands.where.site", "C3", {"test_hands", "exclusions", "report"}),
+        ("statistics.hands.where.site", "C3", {"test hands", "exclusions", "report"}),
     ],
 )
 def test_a_changed_setting_reruns_its_step_and_what_follows(study, key, value, expected):
@@ -121,11 +121,37 @@ def test_an_edit_to_code_reruns_its_stage_and_a_comment_nothing(study, tmp_path)
     assert planned == jobs(["cnv_measure"]) | AFTER_MEASURES
 
 
+def test_a_new_checkout_of_the_same_code_reruns_nothing(study, tmp_path):
+    checkout = tmp_path / "a new clone"
+    for folder in ("src", "rules", "scripts", "profiles", "envs"):
+        shutil.copytree(REPOSITORY / folder, checkout / folder, copy_function=shutil.copyfile)
+    shutil.copyfile(REPOSITORY / "Snakefile", checkout / "Snakefile")
+    elsewhere = {"snakefile": checkout / "Snakefile", "env": {"PYTHONPATH": str(checkout / "src")}}
+    assert planned_jobs(study, **elsewhere) == set()
+    assert snakemake(study, "--forcerun", "quality", "--until", "quality", **elsewhere).returncode == 0
+
+
+def test_a_run_says_why_a_job_is_out_of_date(study):
+    shutil.rmtree(study / ".snakemake")
+    said = snakemake(study, "--dry-run", "--quiet", "host", config=changed("cleaning.highpass", 0.2)).stdout
+    assert "Out of date: apply_cleaning (3 jobs): its settings have changed (cleaning.highpass)." in said
+    assert "orced" not in said
+    # Looking must not leave a mark.
+    assert planned_jobs(study, CONFIG) == set()
+
+
+def test_a_stale_job_is_rerun_though_its_files_are_dated_in_the_future(study):
+    shutil.rmtree(study / ".snakemake")
+    for path in (study / "results").rglob("*"):
+        os.utime(path, (4e9, 4e9))
+    assert planned_jobs(study, changed("analyses.cnv.means.late", [-0.3, 0])) == jobs(["cnv_measure"]) | AFTER_MEASURES
+
+
 def test_a_library_upgrade_reruns_the_steps_that_use_it(study, tmp_path):
     (tmp_path / "newer/matplotlib-99.dist-info").mkdir(parents=True)
     (tmp_path / "newer/matplotlib-99.dist-info/METADATA").write_text("Name: matplotlib\nVersion: 99\n")
     planned = planned_jobs(study, env={"PYTHONPATH": f"{tmp_path / 'newer'}:{REPOSITORY / 'src'}"})
-    assert {"cnv_figures", "report"} <= planned
+    assert {"draw_figures cnv", "report"} <= planned
     assert not planned & jobs(["fit_cleaning", "apply_cleaning", *FROM_EPOCHS])
 
 

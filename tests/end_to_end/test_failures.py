@@ -89,7 +89,8 @@ def test_results_appear_whole_or_not_at_all_and_leave_no_old_parts(tmp_path):
         recipe = {"function": f"{__name__}:writes_parts", "settings": {"parts": parts, "fails": fails}}
         planned = dict.fromkeys(["results", "home", "bids_root"], str(tmp_path))
         planned |= {"recipe": recipe, "participant": "n/a", "session": "n/a"}
-        run_staged(planned, {}, {"file": str(tmp_path / "out/file"), "record": str(tmp_path / "record.json")})
+        outputs = {"file": str(tmp_path / "out/file"), "record": str(tmp_path / "record.json")}
+        run_staged(planned | {"inputs": {}, "outputs": outputs, "after": []})
 
     with pytest.raises(OSError, match="no space"):
         run(parts=2, fails=True)

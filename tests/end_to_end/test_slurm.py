@@ -6,17 +6,19 @@ import subprocess
 import pytest
 from support import slurm
 from support.bids import write_noise_study
+from support.rules import rule_of
 from support.running import REPOSITORY, snakemake_command
 from support.small_study import CONFIG, copy_of, finished_study, tables_of
 
 from premotor.config.study import check_study
 from premotor.workflow.planning.build import plan_study
-from premotor.workflow.running.rules import rules_by_stage
+from premotor.workflow.running.groups import submission_groups
 from premotor.workflow.running.run import USAGE_MARK
 
 
 def rules_of(config):
-    return {rule.name: rule for rules in rules_by_stage(plan_study(check_study(config))).values() for rule in rules}
+    plan = plan_study(check_study(config))
+    return {step.name: rule_of(plan, step.name) for step in plan.steps}
 
 
 def test_requests_grow_with_the_recording_and_double_on_a_retry(tmp_path):
@@ -30,9 +32,7 @@ def test_requests_grow_with_the_recording_and_double_on_a_retry(tmp_path):
 
 
 def test_a_sessions_steps_are_one_group_and_the_groups_steps_another(tmp_path):
-    groups = {
-        name: rule.group for name, rule in rules_of(CONFIG | {"bids_root": str(write_noise_study(tmp_path))}).items()
-    }
+    groups = submission_groups(plan_study(check_study(CONFIG | {"bids_root": str(write_noise_study(tmp_path))})))
     assert groups["fit_cleaning"] == groups["cnv_measure"] != groups["cnv_table"] == groups["report"]
 
 

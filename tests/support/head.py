@@ -1,6 +1,5 @@
 """The template head, built once for all tests."""
 
-import json
 import shutil
 from pathlib import Path
 
@@ -8,14 +7,13 @@ from premotor.config.study import check_study
 from premotor.head.template import TemplateHead
 from premotor.workflow.planning.build import plan_study
 from premotor.workflow.planning.steps import GROUP
-from premotor.workflow.running.run import run_staged
+from support.running import run_planned
 
 
 def _build(folder):
     plan = plan_study(check_study({"simulate": {"participants": 1}, "results": str(folder)}))
     (step,) = [step for step in plan.steps if step.name == "template_head"]
-    outputs = {"head": step.file("head"), "record": str(step.record(GROUP))}
-    run_staged(json.loads(step.parameters(GROUP)), {}, outputs)
+    run_planned(plan, step, GROUP)
 
 
 def template_head(once):

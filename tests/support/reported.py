@@ -78,7 +78,7 @@ def report_job(config, results, into):
     return Job(
         inputs={name: list(map(Path, paths)) for name, paths in step.jobs[GROUP].inputs.items()},
         outputs={name: into / file for name, file in step.outputs.items()},
-        settings=json.loads(step.parameters(GROUP))["recipe"]["settings"],
+        settings=json.loads(json.dumps(step.jobs[GROUP].settings, sort_keys=True)),
         bids_root=plan.bids_root,
     )
 

@@ -32,12 +32,16 @@ def run_study(config, results, drawing=False):
         if is_drawn and not drawing:
             continue
         for unit, job in step.jobs.items():
-            record = step.record(unit)
-            if not record.exists() or plan.is_stale(step, unit) or rewritten.intersection(job.files):
-                outputs = {name: step.file(name, unit) for name in step.outputs} | {"record": str(record)}
-                run_staged(json.loads(step.parameters(unit)), job.inputs, outputs)
-                rewritten.update(outputs.values())
+            if not step.record(unit).exists() or plan.why_stale(step, unit) or rewritten.intersection(job.files):
+                rewritten.update(run_planned(plan, step, unit))
     return Path(results)
+
+
+def run_planned(plan, step, unit):
+    """Run one job, and return its outputs."""
+    planned = json.loads(json.dumps(plan.describe(step, unit), sort_keys=True))
+    run_staged(planned)
+    return planned["outputs"].values()
 
 
 def snakemake_command(snakefile=REPOSITORY / "Snakefile"):

@@ -50,9 +50,9 @@ def copy_of(study, folder):
     return Path(shutil.copytree(study, folder / "study", symlinks=True))
 
 
-def planned_jobs(folder, config=None, **options):
+def planned_jobs(folder, config=None, *arguments, **options):
     """What Snakemake would run, by names such as `fit_cleaning of sub-01`."""
-    run = snakemake(folder, "--dry-run", config=config, **options)
+    run = snakemake(folder, "--dry-run", *arguments, config=config, **options)
     assert run.returncode == 0, run.stdout
     return set(re.findall(r"^ *Job \d+: (.*)$", run.stdout, re.MULTILINE)) - {"The study is complete."}
 

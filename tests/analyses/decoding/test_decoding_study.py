@@ -8,6 +8,7 @@ from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.model_selection import PredefinedSplit, cross_val_predict
 from sklearn.pipeline import make_pipeline
 from support.decoding import CLASSES, study, write_run
+from support.rules import rule_of
 from support.running import UNCLEANED, read_tsv, run_study, values
 
 from premotor.analyses.decoding import checks
@@ -18,7 +19,6 @@ from premotor.io.arrays import read_arrays
 from premotor.io.tables import write_table
 from premotor.plotting.gallery import read_gallery
 from premotor.workflow.planning.build import plan_study
-from premotor.workflow.running.rules import rules_by_stage
 
 
 @pytest.fixture(scope="module")
@@ -228,11 +228,11 @@ def test_only_jobs_of_networks_ask_for_a_gpu_and_asking_reruns_nothing(visits, m
     plain = plan_study(check_study(config))
     config["analyses"]["hand"]["cluster"] = {"gpu": True, "minutes": 300}
     asking = plan_study(check_study(config))
-    rules = {rule.name: rule for rule in rules_by_stage(asking)["analyses"]}
+    rules = {name: rule_of(asking, name) for name in ("hand_decode", "hand_decode_eegnet", "hand_pretrain_eegnet_2")}
     session = {"label": "sub-01_ses-pre"}
     assert (rules["hand_decode"].gpus(session), rules["hand_decode_eegnet"].gpus(session)) == (0, 1)
     assert (rules["hand_pretrain_eegnet_2"].gpus({}), rules["hand_pretrain_eegnet_2"].minutes({}, 1)) == (1, 300)
-    assert rules["hand_decode_eegnet"].group != rules["hand_decode"].group
+    assert rules["hand_decode_eegnet"].group(session) != rules["hand_decode"].group(session)
     for before, after in zip(plain.steps, asking.steps, strict=True):
         if before.stage == "analyses":
             assert [before.recipe(unit) for unit in before.jobs] == [after.recipe(unit) for unit in after.jobs]
@@ -246,7 +246,7 @@ from premotor.config.study import check_study
 from premotor.workflow.planning.build import plan_study
 checks.find_spec = lambda _: True
 plan = plan_study(check_study({study(visits, models=["csp_lda", "mcl_swt", "conv2d"], transfer={})!r}))
-[plan.is_stale(step, unit) for step in plan.steps for unit in step.jobs]
+[plan.why_stale(step, unit) for step in plan.steps for unit in step.jobs]
 print(sorted({{"torch", "sklearn", "pyriemann"}} & sys.modules.keys()))
 """
     assert subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout == "[]\n"

@@ -9,7 +9,8 @@ from support.running import UNCLEANED, run_study
 from support.small_study import CONFIG
 
 from premotor.config.study import check_study
-from premotor.workflow.cache.records import Places, is_stale
+from premotor.workflow.cache.records import Places, joint_lineage, read_record
+from premotor.workflow.cache.standing import Expected
 from premotor.workflow.planning.build import plan_study
 from premotor.workflow.planning.leftovers import leftovers
 from premotor.workflow.running.run import run_staged
@@ -33,8 +34,10 @@ def finished_job(folder, function, tables):
     recipe = {"function": f"{__name__}:{function.__name__}", "settings": {}, "libraries": {"numpy": "0.1"}}
     planned = {"home": results, "results": results, "bids_root": bids, "participant": "n/a", "session": "n/a"}
     record = str(results / "provenance/job.json")
-    run_staged(json.loads(json.dumps(planned | {"recipe": recipe}, default=str)), {"tables": files}, {"record": record})
-    return lambda: is_stale(record, recipe, files, str(results), Places(results, bids))
+    planned |= {"recipe": recipe, "inputs": {"tables": files}, "outputs": {"record": record}, "after": []}
+    run_staged(json.loads(json.dumps(planned, default=str)))
+    expected = Expected(recipe, files, joint_lineage([]), str(results), Places(results, bids))
+    return lambda: expected.why_stale(read_record(record))
 
 
 def test_a_file_that_is_saved_while_its_job_runs_counts_as_changed(tmp_path):

@@ -29,9 +29,8 @@ def plan_layout(main: Plan, alternative: Alternative, own: Plan) -> None:
         {GROUP: PlannedJob({"records": files}, LayoutSettings(records, alternative.choices))},
         alternative.name,
     )
-    tables = [
-        path for step in own.steps if GROUP in step.jobs for path in step.outputs.values() if path.endswith(".tsv")
-    ]
+    of_group = [path for step in own.steps if GROUP in step.jobs for path in step.outputs.values()]
+    tables = [path for path in of_group if path.endswith(".tsv") and not path.startswith("sourcedata/")]
     main.laid_out_tables |= {f"alternatives/{alternative.name}/{path}": layout.record_file(GROUP) for path in tables}
 
 

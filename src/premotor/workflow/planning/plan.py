@@ -101,7 +101,7 @@ class Plan:
         files = {"inputs": step.jobs[unit].inputs, "outputs": outputs, "log": str(step.log_file(unit))}
         whom = {"participant": unit.participant, "session": unit.session}
         places = {"results": str(self.results), "home": step.home(unit), "bids_root": str(self.bids_root)}
-        after = self._earlier(step, unit)
+        after = self.earlier(step, unit)
         return {"step": step.name, "recipe": step.recipe(unit), "after": after, **files, **whom, **places}
 
     def record(self, path: str) -> Record | None:
@@ -111,7 +111,7 @@ class Plan:
         return self._records[path]
 
     def expected(self, step: Step, unit: Unit) -> Expected:
-        after = joint_lineage(map(self.record, self._earlier(step, unit)))
+        after = joint_lineage(map(self.record, self.earlier(step, unit)))
         return Expected(step.recipe(unit), step.jobs[unit].files, after, step.home(unit), self.places)
 
     def why_stale(self, step: Step, unit: Unit) -> str | None:
@@ -120,7 +120,8 @@ class Plan:
             return self.expected(step, unit).why_stale(record)
         return "its record is missing" if Path(step.file(next(iter(step.outputs)), unit)).exists() else None
 
-    def _earlier(self, step: Step, unit: Unit) -> list[str]:
+    def earlier(self, step: Step, unit: Unit) -> list[str]:
+        """The records of the jobs that make this one's inputs."""
         return sorted({self._made_by[path] for path in step.jobs[unit].files if path in self._made_by})
 
     @cached_property

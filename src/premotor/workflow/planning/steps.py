@@ -113,9 +113,8 @@ class Step:
     @cached_property
     def family(self) -> str:
         """What tells it from all others but the like steps of other alternatives."""
-        return (
-            posixpath.basename(posixpath.dirname(next(filter(None, map(self.homes.get, self.jobs)), ""))) or self.name
-        )
+        home = next(filter(None, map(self.homes.get, self.jobs)), "")
+        return posixpath.basename(posixpath.dirname(home)) or self.name
 
 
 def marked(kind: str) -> str:

@@ -27,7 +27,7 @@ def given_config(call: Invocation, config: Mapping[str, Any]) -> tuple[dict[str,
 
 def as_written(config: Mapping[str, Any], files: list[Path]) -> dict[str, Any]:
     """Snakemake has read the label `010` as 8, and `on` as true. So what came from a file is taken from it again."""
-    readings = []
+    readings: list[tuple[Any, Any, Any]] = []
     for file in files:
         with suppress(PremotorError, OSError, ValueError, yaml.YAMLError):
             readings += _sections(yaml.safe_load(file.read_bytes()), read_yaml(file))

@@ -94,7 +94,10 @@ class PlannedStudy:
         return files
 
     def everything(self, wildcards: Any) -> list[str]:
-        return self._records(self._plan.steps)
+        """The records of the jobs that no other waits for, which keeps the graph plain."""
+        plan = self._plan
+        needed = {record for step in plan.steps for unit in step.jobs for record in plan.earlier(step, unit)}
+        return [path for path in self._records(plan.steps) if path not in needed]
 
     @property
     def further_tables(self) -> str:

@@ -25,7 +25,7 @@ from premotor.workflow.running.out_of_date import NOTE, OutOfDate, write_whole
 Per = Literal["session", "participant", "group"]
 OWN_FILES = "a file of the user's own"
 JOB_FILES = LINKS / "jobs"
-_UNNAMED = -1
+UNNAMED = -1
 
 
 @dataclass
@@ -43,7 +43,7 @@ class Run:
 
 class RuleJobs:
     def __init__(self, run: Run, name: str, kind: str, per: Per, steps: list[Step]) -> None:
-        """The blank in `kind`, if it has one, is the rule's wildcard for the name of an analysis, a test or the like."""
+        """The blank in `kind`, if any, is the rule's wildcard for the name of an analysis, a test or the like."""
         self.name, self.steps, self._run, self._kind, self._per = name, steps, run, kind, per
         self._wildcard = blank[1] if (blank := BLANK.search(kind)) else ""
         self._jobs = {
@@ -71,7 +71,7 @@ class RuleJobs:
         self._run.call.drop_default_rate_limit()
         step, unit = self.job(wildcards)
         note = str(NOTE) if step.record_file(unit) in self._run.stale.jobs else ancient(str(NOTE))
-        return [note, *self.inputs(step, unit).get(_UNNAMED, [])]
+        return [note, *self.inputs(step, unit).get(UNNAMED, [])]
 
     @property
     def outputs(self) -> dict[str, Any]:
@@ -138,8 +138,8 @@ class RuleJobs:
                 # A dangling link would stop the whole workflow here, whereas its own job can name it and fail alone.
                 if path in plan.makers or not is_dangling(Path(path)):
                     fit = self._matcher.fullmatch(plan.places.name(path))
-                    index = fit.lastindex - 1 if fit and fit.lastindex else _UNNAMED
-                    index = self._own_index if index == _UNNAMED and path not in plan.makers else index
+                    index = fit.lastindex - 1 if fit and fit.lastindex else UNNAMED
+                    index = self._own_index if index == UNNAMED and path not in plan.makers else index
                     found.setdefault(index, []).append(plan.further_tables.get(path, path))
         return self._sorted[key]
 
@@ -153,7 +153,7 @@ class RuleJobs:
 
     @cached_property
     def _own_index(self) -> int:
-        return next((index for index, patterns in enumerate(self._patterns) if OWN_FILES in patterns), _UNNAMED)
+        return next((index for index, patterns in enumerate(self._patterns) if OWN_FILES in patterns), UNNAMED)
 
     def _recipe(self, step: Step, unit: Unit) -> str:
         recipe = step.recipe(unit)
