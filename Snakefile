@@ -9,7 +9,7 @@ from premotor.workflow.running.glue import load_study
 study = load_study(workflow, config, script=workflow.source_path("scripts/run_step.py"))
 
 # The rules that each target asks for. Those before them run too.
-CLEANING = ["simulate_study", "apply_cleaning", "cleaning_page"]
+CLEANING = ["simulate_study", "apply_cleaning", "list_events", "cleaning_page"]
 EPOCHS = ["draw_session_onsets", "collect_onsets", "cut_epochs", "quality"]
 TABLES = ["onsets_agreement", "collect_table", "reliability"]
 

@@ -76,6 +76,37 @@ rule apply_cleaning:
         "{params.command}"
 
 
+step = study.jobs("list_events", per="session")
+
+
+rule list_events:
+    """List one session's events on the clock of its cleaned signal."""
+    input:
+        sidecar=step.reads(session_file("desc-clean_eeg.json")),
+        events=step.reads(dataset_file("*")),
+        note=step.out_of_date,
+    output:
+        events=session_file("task-all_desc-clean_events.tsv"),
+        record=step.record,
+    log:
+        step.log,
+    wildcard_constraints:
+        **step.wildcards,
+    group:
+        step.group
+    conda:
+        "../envs/premotor.yaml"
+    resources:
+        mem_mb=step.memory_mb,
+        runtime=step.minutes,
+    params:
+        **step.params,
+    message:
+        "{params.title}"
+    shell:
+        "{params.command}"
+
+
 step = study.jobs("cleaning_page", per="session")
 
 

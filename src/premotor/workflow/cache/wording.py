@@ -11,7 +11,7 @@ _WORD = re.compile(r"(?<![^\s(])[A-Za-z][a-z']*[,.:;?]?(?![^\s)])")
 _PATTERN_SIGNS = frozenset("\\|^")
 _FRAGMENT_WORDS = 5
 _MATCHING = re.compile(
-    r"(starts|ends)with|remove(pre|suf)fix|r?(find|index|partition|split)|replace|count|get|[lr]?strip"
+    r"(starts|ends)with|remove(pre|suf)fix|r?(find|index|partition|split)|replace|count|[lr]?strip"
     r"|compile|(full)?match|search|sub|find(all|iter)|filterwarnings|strptime|query|eval"
 )
 
@@ -46,6 +46,9 @@ class _Sentences(ast.NodeTransformer):
             node.args[-1] = ast.Constant(...)
         elif method == "note" and node.args and isinstance(node.args[0], ast.Constant):
             node.args[0] = ast.Constant(...)
+        elif method == "get":
+            node.args[1:] = map(self.visit, node.args[1:])
+            return node
         return node if _MATCHING.fullmatch(method) else self.generic_visit(node)
 
     def visit_Constant(self, node: ast.Constant) -> ast.AST:

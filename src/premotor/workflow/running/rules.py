@@ -137,9 +137,10 @@ class RuleJobs:
             for path in dict.fromkeys(step.jobs[unit].files):
                 # A dangling link would stop the whole workflow here, whereas its own job can name it and fail alone.
                 if path in plan.makers or not is_dangling(Path(path)):
-                    fit = self._matcher.fullmatch(plan.places.name(path))
+                    fit = self._matcher.fullmatch(name := plan.places.name(path))
                     index = fit.lastindex - 1 if fit and fit.lastindex else UNNAMED
-                    index = self._own_index if index == UNNAMED and path not in plan.makers else index
+                    is_result = path in plan.makers and name.startswith("results:")
+                    index = self._own_index if index == UNNAMED and not is_result else index
                     found.setdefault(index, []).append(plan.further_tables.get(path, path))
         return self._sorted[key]
 
