@@ -20,7 +20,7 @@ AFTER_MEASURES = {
 }
 AFTER_EPOCHS = AFTER_MEASURES | {"quality"}
 FROM_EPOCHS = ("cut_epochs move", "cnv_measure")
-FROM_APPLY = ("apply_cleaning", "cleaning_page", *FROM_EPOCHS)
+FROM_APPLY = ("apply_cleaning", "list_events", "cleaning_page", *FROM_EPOCHS)
 FROM_FIT = ("fit_cleaning", *FROM_APPLY)
 
 
@@ -74,7 +74,7 @@ def test_a_changed_setting_is_noticed_without_snakemakes_own_notes(study):
 def test_changed_events_rerun_one_participant_and_no_cleaning(study):
     events = study / "bids/sub-02/eeg/sub-02_task-step_events.tsv"
     events.write_text(events.read_text().replace("left", "right", 1))
-    assert planned_jobs(study) == jobs(FROM_EPOCHS, ["sub-02"]) | AFTER_EPOCHS
+    assert planned_jobs(study) == jobs(["list_events", *FROM_EPOCHS], ["sub-02"]) | AFTER_EPOCHS
 
 
 def test_a_changed_signal_reruns_one_participant_even_if_its_date_is_old(study):

@@ -43,7 +43,7 @@ def test_a_whole_study_with_sessions_and_each_of_its_alternatives_is_valid(tmp_p
         "analyses": {"slow_wave-1": wave},
         "alternatives": {"no_ica-1": {"cleaning": {"ica": None}}},
     }
-    results = marked(run_study(config, tmp_path / "results", drawing=True))
+    results = run_study(config, tmp_path / "results", drawing=True)
     (results / "code").mkdir()
     (results / "code/config.yaml").write_text("seed: 0")
     for folder in (results, results / "alternatives/no_ica-1"):
@@ -55,7 +55,7 @@ def test_a_whole_study_with_sessions_and_each_of_its_alternatives_is_valid(tmp_p
 def test_a_cleaned_study_without_sessions_is_valid_and_a_fault_would_show(tmp_path):
     odd = [{"onset": 99, "stim_file": "cue.png", "HED": "Sensory-event"}, {"onset": 2, "duration": -1}]
     write_recording(tmp_path / "bids", "sub-01_task-step", noise(1), alternating_events() + odd)
-    results = marked(run_study({"bids_root": str(tmp_path / "bids"), "cleaning": UNCLEANED}, tmp_path / "results"))
+    results = run_study({"bids_root": str(tmp_path / "bids"), "cleaning": UNCLEANED}, tmp_path / "results")
     assert not (results / "report.html").exists()
     assert validate(results)[0] == []
     (results / EVENTS).write_text((results / EVENTS).read_text().replace("onset", "start", 1))

@@ -11,11 +11,12 @@ from contextlib import redirect_stderr, redirect_stdout
 from pathlib import Path
 from typing import Any
 
+from premotor import __version__
 from premotor.core.errors import PremotorError
 from premotor.core.job import Job, session_label, typed_job
 from premotor.core.labels import NOT_APPLICABLE
 from premotor.core.text import is_dangling
-from premotor.io.formats import FORMAT_FILE, write_results_format
+from premotor.io.formats import mark_results
 from premotor.workflow.cache.records import Places, describe_inputs, joint_lineage, read_record, write_record
 from premotor.workflow.running.staging import publish, staged_sizes, staging_folder
 
@@ -54,9 +55,7 @@ def run_staged(planned: dict[str, Any]) -> None:
     final = {name: Path(path).relative_to(home) for name, path in planned["outputs"].items()}
     record = final["record"]
     with staging_folder(home, record.stem) as staging:
-        # By the first job, so that an unfinished folder tells its format too.
-        if not (results / FORMAT_FILE).exists():
-            write_results_format(staging).replace(results / FORMAT_FILE)
+        mark_results(results, staging, __version__)
         for path in final.values():
             (staging / path).parent.mkdir(parents=True, exist_ok=True)
         job = Job(
