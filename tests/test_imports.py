@@ -13,7 +13,8 @@ LAYERS = """
     __main__
     cli
     workflow
-    alternatives report
+    __init__
+    alternatives report reader
     config
     stats simulate
     analyses
@@ -23,7 +24,6 @@ LAYERS = """
     epochs
     cleaning
     dataset spectral
-    __init__
     io
     core
 """

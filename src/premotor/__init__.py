@@ -3,9 +3,10 @@
 from pathlib import Path
 
 from premotor.core.errors import PremotorError
+from premotor.reader.results import Results, open_results
 
 __version__ = "0.1.0"
-__all__ = ["PremotorError", "__version__", "workflow_file"]
+__all__ = ["PremotorError", "Results", "__version__", "open_results", "workflow_file"]
 
 
 def workflow_file(name: str) -> Path:

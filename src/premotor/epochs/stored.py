@@ -1,6 +1,7 @@
 """A session's kept trials as `mne.Epochs`, with their rows of the trial table as metadata."""
 
 from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 import mne
@@ -10,7 +11,7 @@ import pandas as pd
 from premotor.core.errors import PremotorError
 from premotor.core.labels import natural_key
 from premotor.core.text import read_json
-from premotor.io.frames import to_frame
+from premotor.io.frames import TRIAL_LABELS, to_frame
 from premotor.io.tables import read_table
 
 
@@ -33,17 +34,28 @@ def epochs_by_condition(about: Path, table: Path) -> Iterator[tuple[str, mne.Bas
             yield name, _described(epochs[np.searchsorted(epochs.events[:, 0], own["signal_sample"])], own)
 
 
+def trial_frame(table: Path) -> pd.DataFrame:
+    return to_frame(read_table(table), TRIAL_LABELS)
+
+
+@contextmanager
+def reading(path: Path) -> Iterator[None]:
+    try:
+        yield
+    # MNE meets a file that is cut short with any of these.
+    except (OSError, ValueError, AttributeError, TypeError, RuntimeError) as error:
+        raise PremotorError(f"{path} cannot be read ({error}). Restore it, or run the study again.") from None
+
+
 def _read(about: Path, table: Path) -> tuple[mne.BaseEpochs, pd.DataFrame] | None:
     if not (file := read_json(about)["file"]):
         return None
     # The dropped trials take part in deciding each column's type, so that rejection cannot change it.
-    trials = to_frame(read_table(table))
+    trials = trial_frame(table)
     trials = trials[trials["kept"]].astype({"trial": int, "signal_sample": int, "onset": float})
     path = about.with_name(file)
-    try:
+    with reading(path):
         epochs = mne.read_epochs(path, verbose="error")
-    except (OSError, ValueError, AttributeError) as error:
-        raise PremotorError(f"{path} cannot be read: {error} Run the study again to restore it.") from None
     if epochs.events[:, 0].tolist() != sorted(set(trials["signal_sample"])):
         raise PremotorError(f"{path} does not hold the trials that {table.name} lists. Run the study again.")
     return epochs, trials

@@ -9,12 +9,8 @@ import pandas as pd
 from premotor.core.labels import NOT_APPLICABLE, to_number
 from premotor.io.tables import Table
 
-# These hold labels even where all of them are written in digits, as the sessions 1 and 2 are.
-LABEL_COLUMNS = frozenset(
-    {"participant_id", "session", "condition", "site", "band", "window", "measure", "unit", "detail", "reason"}
-    | {"recording", "task", "run", "acq", "trial_type", "repaired", "channel", "analysis", "alternative"}
-    | {"model", "true", "predicted", "component", "map", "hemisphere", "lobe", "region"}
-)
+# These hold labels even where all of them are written in digits, as the runs 1 and 2 are.
+TRIAL_LABELS = frozenset({"condition", "recording", "reason", "repaired", "task", "run", "acq", "trial_type"})
 
 _NOT_FINITE = {NOT_APPLICABLE: math.nan, "NaN": math.nan, "nan": math.nan, "inf": math.inf, "-inf": -math.inf}
 _TRUTHS = {"true": True, "false": False, NOT_APPLICABLE: None}
@@ -23,7 +19,7 @@ _PADDED = re.compile(r"0\d")
 _LARGEST_WHOLE = 2**53
 
 
-def to_frame(table: Table, labels: Container[str] = LABEL_COLUMNS) -> pd.DataFrame:
+def to_frame(table: Table, labels: Container[str]) -> pd.DataFrame:
     """Any other column becomes numbers or truth values if all of its cells are. In text, `n/a` stays as it is.
 
     pandas would make that a missing value, and then drop its rows from every `groupby` without a word.

@@ -1,0 +1,1 @@
+"""Opening a results folder in Python. Nothing here writes."""
