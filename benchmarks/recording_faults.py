@@ -12,7 +12,7 @@ import sys
 import tarfile
 import tempfile
 from collections import Counter, defaultdict
-from dataclasses import asdict, replace
+from dataclasses import replace
 from pathlib import Path
 
 import mne
@@ -21,6 +21,7 @@ import numpy as np
 from premotor.cleaning.detection import find_bridges, likenesses, other_inputs
 from premotor.cleaning.fast_copy import FIT_RATE, fast_copy
 from premotor.cleaning.inspection import inspect_run
+from premotor.cleaning.job_settings import RunToFit
 from premotor.cleaning.runs import read_run
 from premotor.cleaning.settings import CleaningSettings
 from premotor.cleaning.spoilers import unrelated, wrong_gains
@@ -50,7 +51,7 @@ def unpack(data, folder):
 
 def in_time(root, run):
     found = Findings()
-    return inspect_run(root, run, {"stated": asdict(Stated())}, [], SETTINGS, found), found
+    return inspect_run(root, run, RunToFit(run.recording, Stated()), [], SETTINGS, found), found
 
 
 def on_channels(run, seen, found):

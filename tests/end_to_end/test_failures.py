@@ -4,6 +4,7 @@ import resource
 import shutil
 import subprocess
 import time
+from dataclasses import dataclass
 
 import pytest
 from support.bids import write_noise_study
@@ -11,7 +12,7 @@ from support.killing import kill_after, resume
 from support.running import REPOSITORY, snakemake, snakemake_command
 from support.small_study import CONFIG, changed, copy_of, finished_study, tables_of
 
-from premotor.core.job import Job
+from premotor.core.job import Job, JobSettings
 from premotor.workflow.running.run import USAGE_MARK, run_staged
 
 
@@ -76,11 +77,17 @@ def test_broken_recordings_fail_alone_and_are_named(unrun):
     assert "sub-01_task-step is excluded" in (unrun / "results/tables/exclusions.tsv").read_text()
 
 
-def writes_parts(job: Job):
-    for part in range(job.settings["parts"]):
+@dataclass(frozen=True)
+class Parts(JobSettings):
+    parts: int
+    fails: bool
+
+
+def writes_parts(job: Job[Parts]):
+    for part in range(job.settings.parts):
         job.outputs["file"].with_name(f"part-{part}").write_text("whole")
     job.outputs["file"].write_text("whole")
-    if job.settings["fails"]:
+    if job.settings.fails:
         raise OSError("no space")
 
 

@@ -6,6 +6,7 @@ from support.bids import CHANNELS, SFREQ, alternating_events, noise, write_recor
 from support.cutting import Cut
 
 from premotor.core.findings import Findings
+from premotor.epochs.settings import Site
 from premotor.epochs.sites import site_weights
 
 LEFT = {"conditions": {"left": {"trial_type": "left"}}, "window": [-1, 2]}
@@ -119,7 +120,7 @@ def test_overlapping_epochs_are_counted(tmp_path):
 
 def test_sites_are_electrodes_means_and_laplacians():
     defined = {"mid": {"mean": ["C3", "C4"]}, "lap": {"centre": "cz", "minus": ["C3", "C4"]}, "lost": {"mean": "Oz"}}
-    findings = Findings("sub-01")
+    defined, findings = {name: Site(**site) for name, site in defined.items()}, Findings("sub-01")
     weights = site_weights(["Cz", *defined], defined, ["C3", "Cz", "C4"], ["Oz"], findings)
     assert {name: row.tolist() for name, row in weights.items()} == {
         "Cz": [0, 1, 0],

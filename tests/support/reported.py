@@ -7,8 +7,10 @@ from dataclasses import replace
 from pathlib import Path
 
 from premotor.config.study import check_study
-from premotor.core.job import Job
+from premotor.core.job import Job, plain, typed_job
 from premotor.io.tables import read_table, write_table
+from premotor.report.pages.front_page import write_report
+from premotor.report.summary.job_settings import Session
 from premotor.workflow.planning.build import plan_study
 from premotor.workflow.planning.steps import GROUP
 from support.bids import CHANNELS, SFREQ, alternating_events, noise, write_recording
@@ -75,12 +77,13 @@ def report_job(config, results, into):
     plan = plan_study(study)
     step = plan.steps[-1]
     into.mkdir(exist_ok=True)
-    return Job(
+    job = Job(
         inputs={name: list(map(Path, paths)) for name, paths in step.jobs[GROUP].inputs.items()},
         outputs={name: into / file for name, file in step.outputs.items()},
         settings=json.loads(json.dumps(step.jobs[GROUP].settings, sort_keys=True)),
         bids_root=plan.bids_root,
     )
+    return typed_job(write_report, job)
 
 
 def multiplied(job, times, folder):
@@ -91,7 +94,7 @@ def multiplied(job, times, folder):
 
     folder.mkdir()
     copies, files = range(times), {}
-    for name, path in zip(job.settings["files"], job.inputs["files"], strict=True):
+    for name, path in zip(job.settings.files, job.inputs["files"], strict=True):
         if name.startswith("sub-"):
             files |= {renamed(name, copy): path for copy in copies}
         elif name.endswith(".tsv") and "participant_id" in (table := read_table(path)).columns:
@@ -101,10 +104,11 @@ def multiplied(job, times, folder):
         else:
             files[name] = path
     findings = {}
-    for number, (source, path) in enumerate(zip(job.settings["sources"], job.inputs["findings"], strict=True)):
+    for number, (source, path) in enumerate(zip(job.settings.sources, job.inputs["findings"], strict=True)):
         for copy in copies if path.name.startswith("sub-") else [0]:
             findings[own := folder / f"{number}_{copy}.json"] = source
             own.write_text(renamed(path.read_text(encoding="utf-8"), copy), encoding="utf-8")
-    sessions = [one for copy in copies for one in json.loads(renamed(json.dumps(job.settings["sessions"]), copy))]
-    settings = job.settings | {"files": list(files), "sources": list(findings.values()), "sessions": sessions}
+    written = json.dumps(plain(job.settings.sessions))
+    sessions = [Session(**one) for copy in copies for one in json.loads(renamed(written, copy))]
+    settings = replace(job.settings, files=list(files), sources=list(findings.values()), sessions=sessions)
     return replace(job, inputs={"files": list(files.values()), "findings": list(findings)}, settings=settings)

@@ -10,16 +10,16 @@ from premotor.cleaning.blocks import joined, mix_in_place, transform_channels
 from premotor.cleaning.cleaned import CleanedSidecar, Stretch, write_cleaned
 from premotor.cleaning.header import Origin, after_filter, session_info
 from premotor.cleaning.inspection import Inspection, bridge_pulses
+from premotor.cleaning.job_settings import ApplySettings
 from premotor.cleaning.labels import COMPONENT_COLUMNS, label_components, overrule
 from premotor.cleaning.model import CleaningModel
 from premotor.cleaning.preview import SPECTRUM_SECONDS, write_preview
 from premotor.cleaning.runs import Run, read_run
-from premotor.cleaning.settings import CleaningSettings, Decision
+from premotor.cleaning.settings import CleaningSettings
 from premotor.cleaning.spatial import reference_matrix, removal_matrix
 from premotor.core.errors import PremotorError, listing
 from premotor.core.findings import Findings
 from premotor.core.job import Job
-from premotor.dataset.bids.recording import Recording
 from premotor.dataset.continuity.spans import Samples
 from premotor.dataset.events.embedded import own_events
 from premotor.io.arrays import Array
@@ -29,13 +29,13 @@ from premotor.spectral.filters import band_pass, fir_seconds, notch_frequencies,
 WORRYING_BAD_SHARE = 0.2
 
 
-def apply_cleaning(job: Job) -> None:
-    settings = CleaningSettings.model_validate(job.settings["cleaning"])
+def apply_cleaning(job: Job[ApplySettings]) -> None:
+    settings = job.settings.cleaning
     model = CleaningModel.read(job.input("model"))
     found = Findings(job.participant, job.session, notes=list(model.notes), faults=list(model.faults))
     components = label_components(model.scores, settings.ica, found.notes) if settings.ica and model.scores else []
     if components:
-        overrule(components, Decision.model_validate(job.settings["decision"]), model.fit_code, found.notes)
+        overrule(components, job.settings.decision, model.fit_code, found.notes)
     removed = [component["component"] for component in components if component["removed"]]
     reference = _reference(model, settings, found)
     matrix = cleaning_matrix(model, removed, reference)
@@ -46,15 +46,15 @@ def apply_cleaning(job: Job) -> None:
         [], {}, {}, model.rebuilt, model.dropped, 0, reference, model.placed_by, bridged=model.bridged
     )
     sfreq, holds_reference, marked_s = settings.resample, True, 0.0
-    for planned in job.settings["runs"]:
-        run = read_run(job.bids_root, Recording(**planned["recording"]), settings, Findings())
+    for planned in job.settings.runs:
+        run = read_run(job.bids_root, planned.recording, settings, Findings())
         name = run.recording.name
         seen = Inspection.from_plain(model.runs[name])
         sfreq = _common_rate(run, sfreq, settings)
         origins.append(Origin.of(job.bids_root, run, seen.mains))
         holds_reference &= run.reference in model.channels and run.reference not in model.bad
         about.durations[name] = run.eeg.shape[1] / run.sfreq
-        about.embedded_events[name] = own_events(run.raw, run.recording, found) if planned["own_events"] else []
+        about.embedded_events[name] = own_events(run.raw, run.recording, found) if planned.own_events else []
         if stored := seen.timeline.stored_length:
             about.stored_lengths[name] = stored / run.sfreq
         bridge_pulses(run, seen.pulses)

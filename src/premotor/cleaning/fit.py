@@ -15,9 +15,10 @@ from premotor.cleaning.fast_copy import FIT_RATE, FastCopy, all_runs, fast_copy,
 from premotor.cleaning.faster import score_components
 from premotor.cleaning.header import Origin, after_filter, session_info
 from premotor.cleaning.inspection import inspect_run
+from premotor.cleaning.job_settings import FitSettings
 from premotor.cleaning.model import CleaningModel
 from premotor.cleaning.runs import Run, read_run
-from premotor.cleaning.settings import CleaningSettings, Decision, IcaSettings
+from premotor.cleaning.settings import CleaningSettings, IcaSettings
 from premotor.cleaning.spatial import (
     FEWEST_TO_INTERPOLATE,
     completion_matrix,
@@ -29,7 +30,6 @@ from premotor.core.channels import find_channel, standard_names
 from premotor.core.errors import PremotorError, listing, unknown
 from premotor.core.findings import Findings
 from premotor.core.job import Job
-from premotor.dataset.bids.recording import Recording
 from premotor.dataset.electrodes.positions import find_positions
 from premotor.io.arrays import Array, seeded
 
@@ -42,12 +42,10 @@ NOT_RECORDED = "not recorded"
 FRONTOPOLAR = ("Fp1", "Fp2", "Fpz", "AF7", "AF8")
 
 
-def fit_cleaning(job: Job) -> None:
-    settings = CleaningSettings.model_validate(job.settings["cleaning"])
-    decision = Decision.model_validate(job.settings["decision"])
+def fit_cleaning(job: Job[FitSettings]) -> None:
+    settings, decision, planned = job.settings.cleaning, job.settings.decision, job.settings.runs
     found = Findings(job.participant, job.session)
-    planned = job.settings["runs"]
-    runs = [read_run(job.bids_root, Recording(**own["recording"]), settings, found) for own in planned]
+    runs = [read_run(job.bids_root, own.recording, settings, found) for own in planned]
     recorded = list(dict.fromkeys(name for run in runs for name in run.channels))
     lacking = [name for name in _chosen(settings) if not find_channel(name, recorded)]
     channels = [*recorded, *lacking]
@@ -126,7 +124,9 @@ def _known_bad(runs: list[Run], channels: list[str], by_user: list[str], spared:
     return bad | dict.fromkeys(by_user, "the user's decision")
 
 
-def _add_ica(job: Job, model: CleaningModel, copies: list[FastCopy], info: mne.Info, settings: IcaSettings) -> None:
+def _add_ica(
+    job: Job[FitSettings], model: CleaningModel, copies: list[FastCopy], info: mne.Info, settings: IcaSettings
+) -> None:
     sfreq, file = info["sfreq"], job.outputs["ica"]
     good = [name for name in model.channels if name not in model.bad]
     recorded = all_runs(copies, good)
@@ -142,7 +142,7 @@ def _add_ica(job: Job, model: CleaningModel, copies: list[FastCopy], info: mne.I
     if data.shape[1] < SAMPLES_PER_WEIGHT * n_components**2:
         model.notes.append(f"{data.shape[1] / sfreq:.0f} s of data is little for {n_components} ICA components.")
     raw = mne.io.RawArray(data, info, verbose="error")
-    seed = int(seeded(job.settings["seed"], "ica").integers(2**31))
+    seed = int(seeded(job.settings.seed, "ica").integers(2**31))
     ica = decomposition.fit_ica(raw, n_components, seed)
     if ica.n_iter_ >= decomposition.MOST_ITERATIONS:
         model.notes.append(f"ICA did not converge in {ica.n_iter_} iterations. Look at its components.")

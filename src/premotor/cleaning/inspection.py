@@ -6,6 +6,7 @@ from typing import Any, Self
 
 import numpy as np
 
+from premotor.cleaning.job_settings import RunToFit
 from premotor.cleaning.runs import Run
 from premotor.cleaning.settings import ReadingSettings
 from premotor.core.errors import listing
@@ -13,7 +14,6 @@ from premotor.core.findings import Findings
 from premotor.dataset.continuity.breaks import Signal, find_timeline
 from premotor.dataset.continuity.mains import unexpected_hum
 from premotor.dataset.continuity.spans import Samples
-from premotor.dataset.continuity.stated import Stated
 from premotor.dataset.continuity.stimulation import bridge, find_pulses, pulse_spans, pulse_times
 from premotor.dataset.continuity.timeline import Timeline
 from premotor.dataset.events.embedded import own_events
@@ -37,14 +37,14 @@ class Inspection:
 
 
 def inspect_run(
-    root: Path, run: Run, planned: dict[str, Any], ignored: list[str], settings: ReadingSettings, found: Findings
+    root: Path, run: Run, planned: RunToFit, ignored: list[str], settings: ReadingSettings, found: Findings
 ) -> Inspection:
     """The run's pulses are bridged in place."""
     rows = run.rows(ignored)
     pulses = _declared_pulses(run, planned, rows, settings)
     bridge_pulses(run, pulses)
     signal = Signal(root, run.recording, run.raw, run.sidecars, run.eeg, rows, pulses)
-    timeline = find_timeline(signal, Stated(**planned["stated"]), found)
+    timeline = find_timeline(signal, planned.stated, found)
     _tell_of_gaps_in_a_few(run, rows, found)
     _tell_of_other_pulses(run, rows, timeline, bool(pulses), found)
     return Inspection(timeline, pulses, *_mains(run, rows, timeline, settings, found))
@@ -55,16 +55,16 @@ def bridge_pulses(run: Run, pulses: list[Samples]) -> None:
         bridge(data, pulses)
 
 
-def _declared_pulses(run: Run, planned: dict[str, Any], rows: list[int], settings: ReadingSettings) -> list[Samples]:
+def _declared_pulses(run: Run, planned: RunToFit, rows: list[int], settings: ReadingSettings) -> list[Samples]:
     if not (stimulation := settings.stimulation):
         return []
     n_times = run.eeg.shape[1]
     if not stimulation.events:
         times = [sample / run.sfreq for sample in find_pulses(run.eeg, rows, run.sfreq, [(0, n_times)])]
-    elif "pulses" in planned:
-        times = planned["pulses"]
+    elif planned.pulses is not None:
+        times = planned.pulses
     else:
-        times = pulse_times(stimulation, own_events(run.raw, run.recording, Findings()), planned["columns"])
+        times = pulse_times(stimulation, own_events(run.raw, run.recording, Findings()), planned.columns)
     return pulse_spans(times, stimulation.window, run.sfreq, n_times)
 
 

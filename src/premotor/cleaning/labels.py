@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from premotor.cleaning.outliers import too_few_note, z_scores
-from premotor.cleaning.settings import Decision, IcaSettings
+from premotor.cleaning.settings import ComponentVerdicts, IcaSettings
 from premotor.core.errors import PremotorError
 
 ICLABEL_CLASSES = ("brain", "muscle", "eye", "heart", "line_noise", "channel_noise", "other")
@@ -29,7 +29,7 @@ def label_components(scores: list[dict[str, float]], settings: IcaSettings, note
     ]
 
 
-def overrule(components: list[dict[str, Any]], decision: Decision, fit_code: str, notes: list[str]) -> None:
+def overrule(components: list[dict[str, Any]], decision: ComponentVerdicts, fit_code: str, notes: list[str]) -> None:
     verdicts = dict.fromkeys(decision.remove_components, True)
     verdicts |= dict.fromkeys(decision.keep_components, False)
     if not verdicts:

@@ -1,9 +1,11 @@
 """The `cleaning` section."""
 
+from dataclasses import dataclass, field
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
+from premotor.core.job import JobSettings
 from premotor.core.settings import AnyNumberOf, Band, Count, OneOrMore, Positive, Settings, Share
 from premotor.dataset.bids.moments import Moment
 from premotor.dataset.continuity.stimulation_settings import Stimulation
@@ -138,18 +140,28 @@ class CleaningSettings(ReadingSettings):
             raise ValueError(f"highpass ({self.highpass:g} Hz) must be below lowpass ({self.lowpass:g} Hz).")
         return self
 
-    def for_fitting(self) -> dict[str, Any]:
+    def for_fitting(self) -> Self:
         """What bad channels and ICA depend on, so that other changes refit nothing."""
-        keys = {*ReadingSettings.model_fields, "bad_channels", "bad_channel_limits", "interpolate"}
-        keys -= _IN_THE_RECORDING
-        ica = (
-            self.ica.model_dump(mode="json", include={"components", "highpass", "gradient_band"}) if self.ica else None
-        )
-        return self.model_dump(mode="json", include=keys) | {"ica": ica}
+        keys = {*ReadingSettings.model_fields, "bad_channels", "bad_channel_limits", "interpolate", "ica"}
+        ica = self.ica and self.ica.only({"components", "highpass", "gradient_band"})
+        return self.model_copy(update={"ica": ica}).only(keys - _IN_THE_RECORDING)
 
-    def for_applying(self) -> dict[str, Any]:
+    def for_applying(self) -> Self:
         """All but the rule of exclusion, which changes no signal."""
-        return self.model_dump(mode="json", exclude={"max_bad_channels", *_IN_THE_RECORDING})
+        return self.without("max_bad_channels", *_IN_THE_RECORDING)
+
+
+@dataclass(frozen=True)
+class ChannelVerdicts(JobSettings):
+    bad_channels: list[str] = field(default_factory=list)
+    good_channels: list[str] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class ComponentVerdicts(JobSettings):
+    remove_components: list[int] = field(default_factory=list)
+    keep_components: list[int] = field(default_factory=list)
+    ica: str | None = None
 
 
 class Decision(Settings):
@@ -178,8 +190,8 @@ class Decision(Settings):
             raise ValueError(f"{', '.join(both)} cannot be both kept and removed. List each once.")
         return self
 
-    def on_channels(self) -> dict[str, Any]:
-        return self.model_dump(include={"bad_channels", "good_channels"}, exclude_defaults=True)
+    def on_channels(self) -> ChannelVerdicts:
+        return ChannelVerdicts(self.bad_channels, self.good_channels)
 
-    def on_components(self) -> dict[str, Any]:
-        return self.model_dump(include={"remove_components", "keep_components", "ica"}, exclude_defaults=True)
+    def on_components(self) -> ComponentVerdicts:
+        return ComponentVerdicts(self.remove_components, self.keep_components, self.ica)

@@ -19,9 +19,6 @@ class JobSettings:
     It travels as JSON, and a change there reruns the job. A field is left out of the JSON while it has its default.
     """
 
-    def __getitem__(self, key: str) -> Any:  # TEMPORARY, for helpers that are not converted yet
-        return getattr(self, key)
-
 
 @dataclass(frozen=True)
 class Job(Generic[S]):
@@ -68,29 +65,28 @@ def typed_job(function: Callable[[Job[S]], None], job: Job[object]) -> Job[S]:
     """The job with its plain settings made into the class that the function names, as in `job: Job[X]`."""
     declared = get_args(get_type_hints(function).get("job"))
     if not declared:
-        return replace(job, settings=_Untyped(job.settings))  # type: ignore
+        raise TypeError(f"{function.__name__} must name the class of its settings, as in `job: Job[X]`.")
     settings = TypeAdapter(declared[0]).validate_python(job.settings)
-    _forget_defaults(settings)
+    _forget_defaults(settings, job.settings)
     return replace(job, settings=settings)  # type: ignore[return-value]
-
-
-class _Untyped(dict[str, Any]):  # TEMPORARY, for steps that are not converted yet
-    __getattr__ = dict.get
 
 
 def _default(field: Field[object]) -> object:
     return field.default if field.default_factory is MISSING else field.default_factory()
 
 
-def _forget_defaults(value: object) -> None:
+def _forget_defaults(value: object, given: object) -> None:
     """The planner leaves out keys that a step does not read. To read one must fail, and not give its default."""
-    if isinstance(value, BaseModel):
-        for key in type(value).model_fields.keys() - value.model_fields_set:
-            del vars(value)[key]
-    if isinstance(value, BaseModel | JobSettings):
-        value = vars(value)
-    for item in value.values() if isinstance(value, dict) else value if isinstance(value, list | tuple) else ():
-        _forget_defaults(item)
+    if isinstance(value, list | tuple) and isinstance(given, list):
+        for item, own in zip(value, given, strict=True):
+            _forget_defaults(item, own)
+    elif isinstance(given, dict):
+        held = value if isinstance(value, dict) else vars(value)
+        for key in held.keys() & given.keys():
+            _forget_defaults(held[key], given[key])
+        for key, field in type(value).model_fields.items() if isinstance(value, BaseModel) else ():
+            if (field.alias or key) not in given:
+                del held[key]
 
 
 def participant_id(label: str) -> str:

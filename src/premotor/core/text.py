@@ -112,5 +112,5 @@ def too_deep(path: Path) -> PremotorError:
     return PremotorError(f"{path} is nested more than {MOST_NESTING} levels deep, which is the limit. Flatten it.")
 
 
-def write_json(path: Path, content: Any) -> None:
-    path.write_text(json.dumps(content, indent=1, ensure_ascii=False) + "\n", encoding="utf-8")
+def write_json(path: Path, content: Any, sort_keys: bool = False) -> None:
+    path.write_text(json.dumps(content, indent=1, ensure_ascii=False, sort_keys=sort_keys) + "\n", encoding="utf-8")

@@ -6,9 +6,9 @@ from premotor.cleaning.cleaned import CleanedSidecar, Stretch
 from premotor.core.job import Job
 from premotor.core.labels import Row, to_number
 from premotor.core.text import write_json
-from premotor.dataset.bids.recording import Recording
 from premotor.dataset.events.tables import read_events
 from premotor.dataset.reading.signals import blaming
+from premotor.epochs.event_settings import ListingSettings
 from premotor.epochs.units import wrong_unit
 from premotor.io.tables import write_table
 
@@ -23,11 +23,10 @@ COLUMNS = {
 _OF_THE_RAW_DATASET = ("stim_file", "HED")
 
 
-def write_events(job: Job) -> None:
+def write_events(job: Job[ListingSettings]) -> None:
     about = CleanedSidecar.read(job.input("sidecar"))
     rows = []
-    for planned in job.settings["recordings"]:
-        recording = Recording(**planned)
+    for recording in job.settings.recordings:
         with blaming(recording):
             events = read_events(job.bids_root, recording)
         rows += placed_events(

@@ -124,10 +124,10 @@ class EpochSettings(Settings):
     def named_conditions(self, own_name: str) -> dict[str, Condition]:
         return self.conditions or {own_name: Condition()}
 
-    def for_cutting(self, own_name: str) -> dict[str, Any]:
+    def for_cutting(self, own_name: str) -> Self:
         """The settings without the factors, which change no trial."""
-        conditions = {name: condition.columns for name, condition in self.named_conditions(own_name).items()}
-        return self.plain() | {"conditions": conditions}
+        conditions = {name: condition.without("factors") for name, condition in self.named_conditions(own_name).items()}
+        return self.model_copy(update={"conditions": conditions})
 
 
 class Site(Settings):

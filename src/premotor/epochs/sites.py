@@ -28,7 +28,7 @@ def site_weights(
         names = channels
     weights = {}
     for name in names:
-        site = Site.model_validate(site_named(name, defined))
+        site = site_named(name, defined)
         if lost := [electrode for electrode in site.electrodes if find_channel(electrode, dropped)]:
             findings.exclude(f"{listing(lost)} is bad and was not rebuilt", site=name)
             continue

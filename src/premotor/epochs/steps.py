@@ -18,6 +18,7 @@ from premotor.dataset.events.tables import read_events, recording_columns
 from premotor.dataset.reading.signals import blaming
 from premotor.epochs.cut import Bridged, cut_epochs
 from premotor.epochs.header import epochs_info, stated_baseline
+from premotor.epochs.job_settings import CuttingSettings
 from premotor.epochs.locate import (
     PAST_ITS_STORED_TRIAL,
     TRIAL_COLUMNS,
@@ -42,19 +43,19 @@ from premotor.io.tables import read_table, write_table
 _LEAST_CHANGE = 0.05
 
 
-def make_epochs(job: Job) -> None:
-    settings, name = EpochSettings.model_validate(job.settings["epochs"]), job.settings["name"]
+def make_epochs(job: Job[CuttingSettings]) -> None:
+    settings, name = job.settings.epochs, job.settings.name
     cleaned = Cleaned(job.input("signal"), job.input("sidecar"))
     findings = Findings(job.participant, job.session)
     if len(sample_range(settings, cleaned.info["sfreq"])) < 2:
         raise PremotorError(f"epochs.{name} is shorter than two samples at {cleaned.info['sfreq']:g} Hz. Widen it.")
-    runs = [_run_events(job, Recording(**run), settings, cleaned, findings) for run in job.settings["recordings"]]
+    runs = [_run_events(job, run, settings, cleaned, findings) for run in job.settings.recordings]
     trials = locate_trials(runs, settings, cleaned.info["sfreq"])
     for run in runs:
         if advice := stored_trials_advice(run, trials, cleaned.info["sfreq"]):
             findings.note(f'In "{name}", {advice}')
 
-    if excluded := _too_many_bad_channels(cleaned, job.settings["max_bad_channels"]):
+    if excluded := _too_many_bad_channels(cleaned, job.settings.max_bad_channels):
         findings.exclude(excluded)
         for trial in trials:
             trial.reason = trial.reason or "its session has too many bad channels"
@@ -66,7 +67,7 @@ def make_epochs(job: Job) -> None:
         _note_short_stretches(runs, cleaned, settings.filter, findings)
     verdicts = Verdicts()
     if settings.reject and samples:
-        verdicts = judge_trials(data, samples, cleaned, settings.reject, job.settings.get("seed", 0), findings)
+        verdicts = judge_trials(data, samples, cleaned, settings.reject, job.settings.seed or 0, findings)
     for trial in trials:
         if not trial.reason and trial.sample is not None:
             trial.reason = verdicts.reasons.get(trial.sample)
@@ -97,7 +98,7 @@ def make_epochs(job: Job) -> None:
 
 
 def _run_events(
-    job: Job, recording: Recording, settings: EpochSettings, cleaned: Cleaned, findings: Findings
+    job: Job[CuttingSettings], recording: Recording, settings: EpochSettings, cleaned: Cleaned, findings: Findings
 ) -> RunEvents:
     duration = cleaned.about.durations[recording.name]
     with blaming(recording):
@@ -109,7 +110,7 @@ def _run_events(
         if events and reads_events(settings, columns):
             findings.note(f"{recording.name} has no events.tsv, so the events in its signal file are used.")
     stretches = cleaned.about.clear_of_bad_spans(recording.name, cleaned.info["sfreq"])
-    detectors = job.settings["detectors"]
+    detectors = job.settings.detectors
     for index, detector in enumerate(detectors):
         tables = (read_table(job.inputs[table][index]).rows for table in ("movements", "cues"))
         movements, cues = ([row for row in rows if row["recording"] == recording.name] for rows in tables)

@@ -1,7 +1,7 @@
 """A session's kept trials, as analyses read them."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Self
@@ -19,7 +19,7 @@ from premotor.epochs.header import epochs_info
 from premotor.epochs.listed import grouped_by_condition
 from premotor.epochs.locate import sample_range
 from premotor.epochs.repairs import Repairs
-from premotor.epochs.settings import EpochSettings
+from premotor.epochs.settings import EpochSettings, Site
 from premotor.epochs.sites import site_weights
 from premotor.io.arrays import Array
 from premotor.io.tables import read_table
@@ -55,13 +55,13 @@ class Trials:
         self._bridged = {int(event): spans for event, spans in about.get("bridged", {}).items()}
 
     @classmethod
-    def of(cls, job: Job) -> Self:
+    def of(cls, job: Job[object]) -> Self:
         (only,) = cls.each(job)
         return only
 
     @classmethod
-    def each(cls, job: Job) -> list[Self]:
-        """One per session of a job that spans several, in the order of `job.settings["sessions"]`."""
+    def each(cls, job: Job[object]) -> list[Self]:
+        """One per session of a job that spans several, in the order of `job.settings.sessions`."""
         names = ("signal", "sidecar", "epochs", "trials")
         return [cls(*paths) for paths in zip(*(job.inputs[name] for name in names), strict=True)]
 
@@ -70,9 +70,9 @@ class Trials:
         """Each channel's x, y and z in metres; NaN where it is not known."""
         return [channel["loc"][:3].tolist() for channel in self.info["chs"]]
 
-    def site_weights(self, names: Sequence[str], job: Job, findings: Findings) -> dict[str, Array]:
+    def site_weights(self, names: Sequence[str], defined: Mapping[str, Site], findings: Findings) -> dict[str, Array]:
         """Each site's weights on the channels. A site that cannot be formed becomes an exclusion."""
-        return site_weights(names, job.settings["sites"], self.channels, self.cleaned.about.dropped, findings)
+        return site_weights(names, defined, self.channels, self.cleaned.about.dropped, findings)
 
     def by_condition(self, pad: float = 0.0) -> list[ConditionTrials]:
         """The conditions that have trials, with at least `pad` more seconds of signal on each side."""

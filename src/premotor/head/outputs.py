@@ -23,7 +23,7 @@ BRODMANN_REACH_MM = 5
 LAST_BRODMANN_AREA = 52
 
 
-def session_grid(job: Job, inverse: "Inverse | None") -> Grid:
+def session_grid(job: Job[object], inverse: "Inverse | None") -> Grid:
     """The session's voxels. They are also written to the output `grid`, with the head that they lie in."""
     if inverse is None:
         write_grid(job.outputs["grid"], NO_VOXELS)
@@ -54,7 +54,7 @@ def write_nifti(stem: Path, maps: Array, voxels: Array, volumes: Sequence[Mappin
     write_json(Path(f"{stem}.json"), {"Space": "MNI152", "Units": unit, "Volumes": list(volumes)})
 
 
-def write_maps(job: Job, arrays: Mapping[str, NamedArray]) -> None:
+def write_maps(job: Job[object], arrays: Mapping[str, NamedArray]) -> None:
     """Every map that the stage declares with `map_outputs`. One that has no array gets an image without a value."""
     for output, path in job.outputs.items():
         if output.endswith(SIDECAR):

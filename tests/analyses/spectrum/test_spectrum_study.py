@@ -110,7 +110,7 @@ def test_a_lesion_column_is_known_before_a_study_is_simulated(tmp_path):
     del study["bids_root"]
     plan = plan_study(check_study(study | {"simulate": {"participants": 2}, "results": str(tmp_path / "results")}))
     (step,) = (step for step in plan.steps if step.name == "power_measure")
-    assert {job.settings["lesion"] for job in step.jobs.values()} <= {"left", "right"}
+    assert {job.typed_settings.lesion for job in step.jobs.values()} <= {"left", "right"}
 
 
 @pytest.mark.parametrize(

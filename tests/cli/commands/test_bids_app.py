@@ -11,6 +11,7 @@ from support.untidy import Study, signal, snapshot
 from premotor.cli import main
 from premotor.cli.commands.bids_app import participant_targets
 from premotor.config.study import check_study
+from premotor.core.job import JobSettings
 from premotor.workflow.planning.build import plan_study
 from premotor.workflow.planning.steps import GROUP, PlannedJob, Unit
 
@@ -18,8 +19,8 @@ from premotor.workflow.planning.steps import GROUP, PlannedJob, Unit
 def test_the_participant_level_leaves_out_whatever_waits_for_the_group(study):
     study.record(name="sub-02_task-step")
     plan = plan_study(check_study(study.config()))
-    model = plan.add("model", "analyses", "a:b", {"model": "model.json"}, {GROUP: PlannedJob({}, {})})
-    jobs = {Unit("sub-02"): PlannedJob({"model": [model.file("model")]}, {})}
+    model = plan.add("model", "analyses", "a:b", {"model": "model.json"}, {GROUP: PlannedJob({}, JobSettings())})
+    jobs = {Unit("sub-02"): PlannedJob({"model": [model.file("model")]}, JobSettings())}
     plan.add("backfit", "analyses", "a:b", {"fit": "{folder}/{label}_fit.json"}, jobs)
     steps = {target.rpartition("/")[2].removesuffix(".json") for target in participant_targets(plan, ["sub-02"])}
     assert {"sub-02_fit_cleaning", "sub-02_epochs_move", "sub-02_wave_measure"} <= steps

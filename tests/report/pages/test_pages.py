@@ -98,7 +98,7 @@ def test_an_alternatives_report_says_that_it_is_one(results):
 @pytest.mark.slow
 def test_with_200_participants_and_a_figure_for_each_the_page_stays_under_10_mb(study, results, tmp_path):
     job = multiplied(report_job(config_of(study), results, tmp_path / "report"), 40, tmp_path / "crowd")
-    place = job.settings["files"].index("figures/cnv")
+    place = job.settings.files.index("figures/cnv")
     gallery = job.inputs["files"][place] = shutil.copytree(results / "figures/cnv", tmp_path / "gallery")
     captions, rng = read_json(gallery / "figures.json"), np.random.default_rng(0)
     for participant in range(200):

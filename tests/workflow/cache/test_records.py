@@ -9,6 +9,7 @@ from support.running import UNCLEANED, run_study
 from support.small_study import CONFIG
 
 from premotor.config.study import check_study
+from premotor.core.job import Job, JobSettings
 from premotor.workflow.cache.records import Places, joint_lineage, read_record
 from premotor.workflow.cache.standing import Expected
 from premotor.workflow.planning.build import plan_study
@@ -16,11 +17,11 @@ from premotor.workflow.planning.leftovers import leftovers
 from premotor.workflow.running.run import run_staged
 
 
-def only_read(job):
+def only_read(job: Job[JobSettings]):
     job.inputs["tables"][0].read_text()
 
 
-def read_while_the_user_saves(job):
+def read_while_the_user_saves(job: Job[JobSettings]):
     only_read(job)
     job.inputs["tables"][0].write_text("new")
 

@@ -2,6 +2,7 @@
 
 import json
 import pkgutil
+import re
 
 import pytest
 import yaml
@@ -9,10 +10,12 @@ from support.running import REPOSITORY
 
 from premotor.analyses._shared.registry import KINDS
 from premotor.config.study import check_study
-from premotor.core.job import Job, plain, typed_job
+from premotor.core.job import Job, JobSettings, plain, typed_job
+from premotor.plotting.job_settings import FigureSettings
 from premotor.workflow.planning.build import plan_study
 
 HAND = {"kind": "decoding", "epochs": "move", "window": [0.5, 3.5]}
+OPTIONS = {"order": 2, "label": "left", "scale": 1.0, "bands": [[8, 13]], "limit": None}
 VIDEO = {"file": "{recording}.avi", "region": [0, 0, 200, 200], "offset": 0}
 
 
@@ -30,12 +33,14 @@ def broad_config(folder):
     }
     (root := folder / "results/sourcedata/simulated").mkdir(parents=True, exist_ok=True)
     (root / "sub-01_ses-pre_task-step.avi").touch()
+    (folder / "lab.py").write_text("def measure(epochs, **options):\n    pass\n")
     config["analyses"] |= {
         "power": {"kind": "spectrum", "epochs": "rest", "sites": ["CzLAP"], "bands": ["mu"]},
         "moves": {"kind": "movement", "epochs": "move", "detectors": "burst"},
         "jerk": {"kind": "reflex", "epochs": "move", "channels": "TA"},
         "bci": {"kind": "bci_replay", "epochs": "move", "site": "CzLAP", "frequency": 21},
         "net": HAND | {"models": ["shallow", "lda"], "bands": ["mu"], "transfer": {"folds": 2}},
+        "own": {"kind": "custom", "epochs": "move", "function": f"{folder}/lab.py:measure", "options": OPTIONS},
         "who": HAND | {"target": "group"},
     }
     config["analyses"]["sources"]["head"] = {"brodmann": "talairach", "spacing": 10}
@@ -69,9 +74,11 @@ def test_every_step_gets_back_what_was_planned(plan):
         # The first has decisions, and the last has none.
         for unit in {next(iter(step.jobs)), next(reversed(step.jobs))}:
             planned, settings = step.jobs[unit], received(step, unit)
+            if type(settings) in (JobSettings, FigureSettings):
+                # A step that reads nothing of its analysis need not import it.
+                assert plain(settings).items() <= planned.settings.items(), step.name
+                continue
             assert plain(settings) == planned.settings, step.name
-            if isinstance(settings, dict) or isinstance(planned.typed_settings, dict):
-                continue  # TEMPORARY
             assert isinstance(planned.typed_settings, type(settings)), step.name
             if hasattr(settings, "analysis"):
                 assert type(settings.analysis) is type(planned.typed_settings.analysis), step.name
@@ -81,6 +88,9 @@ def test_every_step_gets_back_what_was_planned(plan):
     ("step", "read"),
     [
         ("simulate", lambda settings: settings.simulate.participants),
+        ("fit_cleaning", lambda settings: settings.cleaning.highpass),
+        ("fit_cleaning", lambda settings: settings.cleaning.ica.label),
+        ("epochs_move", lambda settings: settings.epochs.conditions["left"].factors),
         ("patterns_sample", lambda settings: settings.analysis.k),
         ("foot_decode", lambda settings: settings.analysis.training),
     ],
@@ -89,3 +99,9 @@ def test_a_key_that_is_not_in_the_record_cannot_be_read(plan, step, read):
     settings = first_received(plan, step)
     with pytest.raises(AttributeError):
         read(settings)
+
+
+def test_no_job_hides_its_settings_from_mypy():
+    """A bare `Job` is `Job[Any]`."""
+    loose = re.compile(r"(:|->) \"?(Stage)?Job\b(?!\[(?!Any|dict))")
+    assert [path.name for path in REPOSITORY.glob("src/**/*.py") if loose.search(path.read_text())] == []

@@ -2,13 +2,12 @@
 
 import math
 from collections.abc import Callable
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 
-from premotor.analyses._shared.stage_settings import StageJob
 from premotor.core.findings import Findings
-from premotor.core.settings import Settings
+from premotor.core.job import Job
 from premotor.io.arrays import Array, seeded
 
 TABLE = "halves"
@@ -44,10 +43,15 @@ def moments(values: Array) -> tuple[float, float, float] | None:
     return float(mean), float(squares.sum() / counts.sum()), float((sums**2 - squares).sum() / (counts @ (counts - 1)))
 
 
+class Seeded(Protocol):
+    @property
+    def seed(self) -> int: ...
+
+
 class Halves:
     """One condition's splits, which all of its measures share."""
 
-    def __init__(self, job: StageJob[Settings], findings: Findings, condition: str, n_trials: int, splits: int) -> None:
+    def __init__(self, job: Job[Seeded], findings: Findings, condition: str, n_trials: int, splits: int) -> None:
         self._findings, self._condition = findings, condition
         rng = seeded(job.settings.seed, job.label, condition, TABLE)
         self._weights = {size: split_weights(n_trials, size, splits, rng) for size in half_sizes(n_trials) if splits}

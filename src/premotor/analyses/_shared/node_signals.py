@@ -152,7 +152,7 @@ def _sites(
     job: Job[NodeSettings[NodeAnalysis]], settings: NodeAnalysis, trials: Trials, findings: Findings
 ) -> list[Node]:
     about, defined = trials.cleaned.about, job.settings.sites
-    weights = trials.site_weights(settings.sites, job, findings)
+    weights = trials.site_weights(settings.sites, job.settings.sites, findings)
     transform = surface_laplacian(trials.info, settings.laplacian) if settings.laplacian else None
     rebuilt = np.array([bool(find_channel(name, about.rebuilt)) for name in trials.channels])
     positions = np.array(trials.positions)

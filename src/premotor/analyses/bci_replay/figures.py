@@ -4,13 +4,12 @@ import math
 
 from matplotlib.figure import Figure
 
-from premotor.analyses._shared.stage_settings import StageJob
-from premotor.analyses.bci_replay.settings import BciReplay
-from premotor.core.job import session_label
+from premotor.core.job import Job, session_label
 from premotor.core.labels import Row
 from premotor.io.tables import read_table
 from premotor.plotting.dots import measure_dots
 from premotor.plotting.gallery import Gallery
+from premotor.plotting.job_settings import FigureSettings
 from premotor.plotting.numbers import n_in
 from premotor.plotting.style import GREY, MUTED, panels
 
@@ -28,7 +27,7 @@ STYLES = {
 }
 
 
-def draw(job: StageJob[BciReplay]) -> None:
+def draw(job: Job[FigureSettings]) -> None:
     rows = read_table(job.input("table")).rows
     with Gallery.of(job) as gallery:
         if any(row["measure"] == "accuracy" for row in rows):

@@ -40,7 +40,7 @@ def measure(job: StageJob[Erd]) -> None:
     settings = job.settings.analysis
     trials, findings = Trials.of(job), Findings(job.participant, job.session)
     defined = job.settings.sites
-    weights = trials.site_weights(settings.sites, job, findings)
+    weights = trials.site_weights(settings.sites, defined, findings)
     regions = [name for name, site in defined.items() if site.mean and settings.mean_sites == "power"]
     sites = SiteSignals.of(weights, regions, len(trials.channels))
     arrays = _measure_sites(job, settings, trials, sites, findings) if weights else {}

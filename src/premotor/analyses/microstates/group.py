@@ -1,15 +1,14 @@
 """Where each class's sources lie, in the group."""
 
-from premotor.analyses._shared.stage_settings import StageJob
-from premotor.analyses.microstates.settings import Microstates
 from premotor.core.findings import Findings
+from premotor.core.job import Job, JobSettings
 from premotor.head.grid import read_grid
 from premotor.head.group import ALL, mean_maps, over_conditions
 from premotor.head.outputs import write_maps
 from premotor.io.arrays import read_arrays
 
 
-def localise(job: StageJob[Microstates]) -> None:
+def localise(job: Job[JobSettings]) -> None:
     findings = Findings()
     if sessions := read_arrays(job.inputs["arrays"], "sources"):
         mean, counts = mean_maps(over_conditions(sessions))

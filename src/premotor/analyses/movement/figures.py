@@ -1,17 +1,17 @@
 """Each participant's shares and reaction time."""
 
-from premotor.analyses._shared.stage_settings import StageJob
-from premotor.analyses.movement.settings import Movements
+from premotor.core.job import Job
 from premotor.io.tables import read_table
 from premotor.plotting.dots import measure_dots
 from premotor.plotting.gallery import Gallery
+from premotor.plotting.job_settings import FigureSettings
 from premotor.plotting.numbers import n_in
 
 LABELS = {"contraction_share": "Contractions (share)", "twitch_share": "Twitches (share)"}
 LABELS |= {"reaction_time": "Reaction time (s)"}
 
 
-def draw(job: StageJob[Movements]) -> None:
+def draw(job: Job[FigureSettings]) -> None:
     with Gallery.of(job) as gallery:
         if rows := read_table(job.input("table")).rows:
             gallery.add(

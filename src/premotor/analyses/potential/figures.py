@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from premotor.analyses._shared.stage_settings import StageJob
 from premotor.analyses.potential.settings import Potential
-from premotor.core.job import Job
 from premotor.io.arrays import in_window, read_arrays
 from premotor.io.averaging import GrandAverage, by_session, grand_average
 from premotor.plotting.courses import time_courses
@@ -12,8 +12,8 @@ from premotor.plotting.numbers import session_rows
 from premotor.plotting.scalp import scalp_maps
 
 
-def draw(job: Job) -> None:
-    settings = Potential.model_validate(job.settings["analysis"])
+def draw(job: StageJob[Potential]) -> None:
+    settings = job.settings.analysis
     windows = {name: peak.window for name, peak in settings.peaks.items()} | settings.means
     windows = dict(sorted(windows.items(), key=lambda entry: entry[1]))
     with Gallery.of(job) as gallery:

@@ -12,12 +12,12 @@ from premotor.analyses._shared.halves import Halves
 from premotor.analyses._shared.influence import Influence
 from premotor.analyses._shared.odd_trials import far, wayward
 from premotor.analyses._shared.per_trial import add_trial_values
+from premotor.analyses._shared.stage_settings import StageJob
 from premotor.analyses._shared.trial_errors import standard_error
 from premotor.analyses.potential import measures
 from premotor.analyses.potential.settings import Potential
 from premotor.cleaning.cleaned import MICROVOLTS
 from premotor.core.findings import Findings
-from premotor.core.job import Job
 from premotor.epochs.header import stated_baseline
 from premotor.epochs.trials import ConditionTrials, Trials
 from premotor.io.arrays import Array, NamedArray, in_window, seeded, write_arrays
@@ -34,18 +34,18 @@ class Measure:
     peak_sign: int | None = None
 
 
-def measure(job: Job) -> None:
-    settings = Potential.model_validate(job.settings["analysis"])
+def measure(job: StageJob[Potential]) -> None:
+    settings = job.settings.analysis
     trials = Trials.of(job)
     findings = Findings(job.participant, job.session)
-    sites = trials.site_weights(settings.sites, job, findings)
+    sites = trials.site_weights(settings.sites, job.settings.sites, findings)
     conditions = trials.by_condition()
     wanted, influence = list(_measures(settings, trials.times)), Influence(findings)
     for condition in conditions:
         halves = Halves(job, findings, condition.name, len(condition), settings.splits)
         for site, weights in sites.items():
             waves = weights @ condition.data
-            rng = seeded(job.settings["seed"], job.label, condition.name)
+            rng = seeded(job.settings.seed, job.label, condition.name)
             resampled = measures.resampled_averages(waves, settings.bootstraps, rng)
             for one in wanted:
                 _take(one, waves, resampled, condition, site, settings.per_trial, findings)
@@ -123,7 +123,9 @@ def _weigh_averages(condition: ConditionTrials, trials: Trials, sites: dict[str,
         )
 
 
-def _write_averages(job: Job, trials: Trials, conditions: list[ConditionTrials], sites: dict[str, Array]) -> None:
+def _write_averages(
+    job: StageJob[Potential], trials: Trials, conditions: list[ConditionTrials], sites: dict[str, Array]
+) -> None:
     arrays = {}
     if conditions:
         averages = np.array([condition.data.mean(axis=0) for condition in conditions])

@@ -4,8 +4,8 @@ from itertools import product
 
 import numpy as np
 
+from premotor.analyses._shared.stage_settings import StageJob
 from premotor.analyses.source_power.settings import SourcePower
-from premotor.core.job import Job
 from premotor.head.group import mean_maps
 from premotor.io.arrays import read_arrays
 from premotor.plotting.brain import add_electrodes, glass_brains
@@ -13,8 +13,8 @@ from premotor.plotting.gallery import Gallery
 from premotor.plotting.numbers import voxel_rows
 
 
-def draw(job: Job) -> None:
-    settings = SourcePower.model_validate(job.settings["analysis"])
+def draw(job: StageJob[SourcePower]) -> None:
+    settings = job.settings.analysis
     with Gallery.of(job) as gallery:
         if sessions := read_arrays(job.inputs["arrays"], settings.main_array):
             mean, counts = mean_maps(sessions)

@@ -2,9 +2,9 @@
 
 from itertools import product
 
+from premotor.analyses._shared.stage_settings import StageJob
 from premotor.analyses.source_power.settings import SourcePower
 from premotor.core.findings import Findings
-from premotor.core.job import Job
 from premotor.head.atlas import NO_LOCATION
 from premotor.head.grid import Grid, read_grid
 from premotor.head.group import ALL, mean_maps, over_conditions
@@ -13,8 +13,8 @@ from premotor.io.arrays import SessionArray, read_arrays
 from premotor.io.averaging import by_session
 
 
-def summarise(job: Job) -> None:
-    settings = SourcePower.model_validate(job.settings["analysis"])
+def summarise(job: StageJob[SourcePower]) -> None:
+    settings = job.settings.analysis
     findings = Findings()
     if sessions := read_arrays(job.inputs["arrays"], settings.main_array):
         grid = read_grid(job.inputs["grid"])

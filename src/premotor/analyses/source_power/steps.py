@@ -7,11 +7,11 @@ from itertools import product
 import numpy as np
 
 from premotor.analyses._shared.influence import Influence
+from premotor.analyses._shared.stage_settings import StageJob
 from premotor.analyses.source_power.deciding import Weighing
 from premotor.analyses.source_power.measures import cross_spectra, decibels, erd_percent
 from premotor.analyses.source_power.settings import SourcePower
 from premotor.core.findings import Findings
-from premotor.core.job import Job
 from premotor.epochs.trials import ConditionTrials, Trials
 from premotor.head.atlas import region_numbers
 from premotor.head.eloreta import source_power
@@ -34,8 +34,8 @@ class Power:
     """Trials × bands × windows × voxels."""
 
 
-def measure(job: Job) -> None:
-    settings = SourcePower.model_validate(job.settings["analysis"])
+def measure(job: StageJob[SourcePower]) -> None:
+    settings = job.settings.analysis
     trials = Trials.of(job)
     findings = Findings(job.participant, job.session)
     conditions, inverse = trials.by_condition(), None
@@ -46,7 +46,7 @@ def measure(job: Job) -> None:
     grid = session_grid(job, inverse)
     windows = settings.named_windows(trials.settings.extent)
     axes = {"band": settings.bands, "window": list(windows)}
-    bands, powers = [job.settings["bands"][name] for name in settings.bands], []
+    bands, powers = [job.settings.bands[name] for name in settings.bands], []
     if inverse:
         regions, influence = _regions(settings, grid, findings), Influence(findings)
         weighing = Weighing.of(influence, inverse.kernel, _voxels(region_numbers(), grid), regions)
@@ -68,7 +68,7 @@ def _power(
     condition: ConditionTrials,
     kernel: Array,
     sfreq: float,
-    bands: list[list[float]],
+    bands: list[tuple[float, float]],
     windows: dict[str, tuple[float, float]],
     settings: SourcePower,
     weighing: Weighing,

@@ -7,15 +7,14 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from premotor.analyses._shared.stage_settings import StageJob
-from premotor.analyses.spectrum.settings import Spectrum
-from premotor.core.job import session_label
+from premotor.core.job import Job, session_label
 from premotor.core.labels import NOT_APPLICABLE, Row
 from premotor.io.arrays import NamedArray, SessionArray, read_arrays
 from premotor.io.averaging import GrandAverage, by_session, grand_average
 from premotor.io.tables import read_table
 from premotor.plotting.courses import shown_sites
 from premotor.plotting.gallery import Gallery
+from premotor.plotting.job_settings import FigureSettings
 from premotor.plotting.numbers import long_rows, n_of, session_rows
 from premotor.plotting.scalp import scalp_maps
 from premotor.plotting.style import DIVERGING, marks, panels
@@ -25,7 +24,7 @@ MOST_MAPS = 12
 MOST_LABELS = 16
 
 
-def draw(job: StageJob[Spectrum]) -> None:
+def draw(job: Job[FigureSettings]) -> None:
     with Gallery.of(job) as gallery:
         if sites := read_arrays(job.inputs["arrays"], "sites"):
             averages = {session: grand_average(arrays) for session, arrays in by_session(sites).items()}

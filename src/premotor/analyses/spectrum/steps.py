@@ -24,8 +24,10 @@ from premotor.spectral.welch import band_weights
 def measure(job: Job[SpectrumSettings]) -> None:
     settings = job.settings.analysis
     trials, findings = Trials.of(job), Findings(job.participant, job.session)
-    sites = trials.site_weights(settings.sites or ([] if settings.regions else ["all"]), job, findings)
-    candidates = trials.site_weights(settings.r2.pick_from or ["all"], job, findings) if settings.r2 else {}
+    sites = trials.site_weights(settings.sites or ([] if settings.regions else ["all"]), job.settings.sites, findings)
+    candidates = (
+        trials.site_weights(settings.r2.pick_from or ["all"], job.settings.sites, findings) if settings.r2 else {}
+    )
     if settings.r2 and not settings.r2.pick_from:
         candidates |= sites
     places = {name: Place([name]) for name in sites}

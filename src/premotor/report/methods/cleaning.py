@@ -203,7 +203,7 @@ def _ica(
 
 def _inspections(models: list[CleaningModel], dataset: Described) -> Iterator[tuple[float | None, Inspection]]:
     """Each recording's sampling rate, with what the fit found in it."""
-    rates = {run["name"]: run["sfreq"] for run in dataset.runs}
+    rates = {run.name: run.sfreq for run in dataset.runs}
     return ((rates.get(name), Inspection.from_plain(seen)) for model in models for name, seen in model.runs.items())
 
 

@@ -39,10 +39,10 @@ class Described:
 
     def __init__(self, results: Results) -> None:
         self._results = results
-        self.runs: list[dict[str, Any]] = results.job.settings["recordings"]
-        self.rates = sorted({run["sfreq"] for run in self.runs if run["sfreq"]})
-        files = {path: self._sidecar(path) for run in self.runs for path in run["sidecars"]}
-        merged = [{key: cell for path in run["sidecars"] for key, cell in files[path].items()} for run in self.runs]
+        self.runs = results.job.settings.recordings
+        self.rates = sorted({run.sfreq for run in self.runs if run.sfreq})
+        files = {path: self._sidecar(path) for run in self.runs for path in run.sidecars}
+        merged = [{key: cell for path in run.sidecars for key, cell in files[path].items()} for run in self.runs]
         self._acquisition = {
             name: _distinct(" ".join(filter(None, (_told(one.get(key)) for key in keys))) for one in merged)
             for name, keys in _ACQUISITION.items()
@@ -74,7 +74,7 @@ class Described:
             yield f"The authors excluded {counted(len(excluded), 'recording')} before any processing{wholly}."
 
     def recordings(self, facts: Facts) -> Iterator[str]:
-        tasks = Counter(run["task"] for run in self.runs)
+        tasks = Counter(run.task for run in self.runs)
         recorded = joined(f'{counted(count, "recording")} of the task "{task}"' for task, count in tasks.items())
         yield f"The dataset, in EEG-BIDS {facts.cite(BIDS)}, gave {recorded}."
         sizes = Counter[str]()

@@ -2,13 +2,13 @@
 
 from collections import Counter
 from collections.abc import Iterator
-from typing import Any
 
 from premotor.onsets.definitions.settings import OnsetSettings
 from premotor.prose.facts import Facts, Reference
 from premotor.prose.filters import both_ways
 from premotor.prose.words import counted, number, percent, span
 from premotor.report.methods.epochs import selected_by
+from premotor.report.summary.job_settings import Section
 from premotor.report.summary.results import Results
 
 SOSNOWSKA = Reference(
@@ -18,9 +18,9 @@ SOSNOWSKA = Reference(
 )
 
 
-def describe(results: Results, section: dict[str, Any], facts: Facts) -> Iterator[str]:
-    settings = results.config.onsets[section["name"]]
-    yield f'The detector "{section["name"]}" searched {_activity(settings, facts)}.'
+def describe(results: Results, section: Section, facts: Facts) -> Iterator[str]:
+    settings = results.config.onsets[section.name]
+    yield f'The detector "{section.name}" searched {_activity(settings, facts)}.'
     if settings.channel and (stimulation := results.config.cleaning.stimulation):
         yield f"The signal from {span(settings.blank or stimulation.window)} around each stimulation pulse was skipped."
     yield f"Rest was {_rest(settings)}."

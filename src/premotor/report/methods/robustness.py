@@ -5,10 +5,11 @@ from typing import Any
 
 from premotor.core.labels import NOT_APPLICABLE
 from premotor.prose.words import counted, joined
+from premotor.report.summary.job_settings import Section
 from premotor.report.summary.results import Results
 
 
-def reliability(results: Results, section: dict[str, Any]) -> Iterator[str]:
+def reliability(results: Results, section: Section) -> Iterator[str]:
     rows = results.main_table(section).rows
     if names := dict.fromkeys(row["analysis"] for row in rows if row["reliability"] != NOT_APPLICABLE):
         splits = joined(f"{name} ({results.config.analyses[name].plain()['splits']} splits)" for name in names)
@@ -19,15 +20,15 @@ def reliability(results: Results, section: dict[str, Any]) -> Iterator[str]:
         )
 
 
-def alternatives(results: Results, section: dict[str, Any]) -> Iterator[str]:
+def alternatives(results: Results, section: Section) -> Iterator[str]:
     described = []
     for name, changes in results.config.alternatives.items():
         if changes is not None:
             crossed = "every combination of " * (name == "grid")
             described.append(f"{name} ({crossed}{'; '.join(_changes(changes))})")
-    count = counted(len(section["links"]), "other set")
+    count = counted(len(section.links), "other set")
     yield f"The analysis was repeated under {count} of choices: {joined(described)}."
-    if section["tables"]:
+    if section.tables:
         yield (
             "An alternative agreed with the main analysis if its p lay on the same side of α and, where both were "
             "significant, its estimate had the same sign."

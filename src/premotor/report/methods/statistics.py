@@ -2,11 +2,11 @@
 
 import re
 from collections.abc import Iterable, Iterator
-from typing import Any
 
 from premotor.core.labels import NOT_APPLICABLE, Row
 from premotor.prose.facts import Facts, Reference
 from premotor.prose.words import counted, joined, number, percent
+from premotor.report.summary.job_settings import Section
 from premotor.report.summary.results import Results
 from premotor.stats.data.settings import Source, StatisticalTest, Variable
 
@@ -45,16 +45,16 @@ _CORRECTIONS = {
 def paragraphs(results: Results, facts: Facts) -> list[Iterable[str]]:
     sections = results.sections("statistics")
     overall = ["No correction was made across the terms of one test, or across the tests above."]
-    terms = {(section["name"], row["term"]) for section in sections for row in _made(results, section)}
+    terms = {(section.name, row["term"]) for section in sections for row in _made(results, section)}
     return [*(_describe(results, section, facts) for section in sections), overall * (len(terms) > 1)]
 
 
-def _made(results: Results, section: dict[str, Any]) -> list[Row]:
+def _made(results: Results, section: Section) -> list[Row]:
     return [row for row in results.main_table(section).rows if row["p"] != NOT_APPLICABLE]
 
 
-def _describe(results: Results, section: dict[str, Any], facts: Facts) -> Iterator[str]:
-    name, rows = section["name"], _made(results, section)
+def _describe(results: Results, section: Section, facts: Facts) -> Iterator[str]:
+    name, rows = section.name, _made(results, section)
     test = results.config.statistics[name]
     if not rows:
         reasons = dict.fromkeys(row["note"] for row in results.main_table(section).rows)
@@ -72,7 +72,7 @@ def _describe(results: Results, section: dict[str, Any], facts: Facts) -> Iterat
         f"{_design(test)}, on {people}, at α = {number(test.alpha)}{sided}."
     )
     yield from _details(test, rows)
-    parts = {file.removesuffix(".tsv").rpartition("_")[2]: results.table(file).rows for file in section["tables"][1:]}
+    parts = {file.removesuffix(".tsv").rpartition("_")[2]: results.table(file).rows for file in section.tables[1:]}
     if any(row.get("p", NOT_APPLICABLE) != NOT_APPLICABLE for row in parts.get("contrasts", [])):
         method = test.posthoc or ("tukey" if test.test in ("mixed", "linear") else "holm")
         yield f"Pairwise comparisons were {_CORRECTIONS[method]}."
@@ -85,7 +85,7 @@ def _describe(results: Results, section: dict[str, Any], facts: Facts) -> Iterat
     if effects := dict.fromkeys(row["effect_size_name"] for row in rows if row["effect_size"] != NOT_APPLICABLE):
         yield f"The effect size was {joined(effects)}, and intervals cover {percent(1 - test.alpha)}."
     # After its results, a test's sentences say how it was made and who was left out.
-    remarks = results.lines(section["text"])[len(results.main_table(section).rows) :]
+    remarks = results.lines(section.text)[len(results.main_table(section).rows) :]
     yield from (_ADVICE.sub("", remark) for remark in remarks)
 
 

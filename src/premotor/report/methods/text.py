@@ -7,7 +7,6 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from importlib import metadata
-from typing import Any
 
 from premotor.core.labels import NOT_APPLICABLE
 from premotor.prose.facts import Facts, Reference
@@ -15,6 +14,7 @@ from premotor.prose.references import MNE
 from premotor.prose.words import counted, joined
 from premotor.report.methods import cleaning, epochs, faults, onsets, robustness, statistics
 from premotor.report.methods.dataset import Described
+from premotor.report.summary.job_settings import Section
 from premotor.report.summary.left_out import is_of_values
 from premotor.report.summary.results import EXCLUSIONS, Results, whose
 
@@ -71,10 +71,10 @@ def write_methods(results: Results) -> Methods:
     )
 
 
-def _analysis(results: Results, section: dict[str, Any], facts: Facts) -> Iterator[str]:
-    name, rows = section["name"], results.main_table(section).rows
+def _analysis(results: Results, section: Section, facts: Facts) -> Iterator[str]:
+    name, rows = section.name, results.main_table(section).rows
     settings = results.config.analyses[name]
-    yield f"{section['title']} ({name})."
+    yield f"{section.title} ({name})."
     if not rows:
         yield "No session had data for this analysis."
         return
@@ -107,7 +107,7 @@ def _losses(results: Results, name: str) -> Iterator[str]:
 def _software(results: Results, facts: Facts) -> Iterator[str]:
     others = joined(f"{name} {metadata.version(name)}" for name in sorted({"numpy", "scipy", *facts.libraries}))
     yield (
-        f"The analysis ran in premotor {results.job.settings['version']}, a workflow for Snakemake "
+        f"The analysis ran in premotor {results.job.settings.version}, a workflow for Snakemake "
         f"{metadata.version('snakemake')} {facts.cite(SNAKEMAKE)}, with Python {platform.python_version()} on "
         f"{platform.system()}, MNE-Python {metadata.version('mne')} {facts.cite(MNE)}, {others}. "
         f"Whatever is random was seeded with {results.config.seed}."

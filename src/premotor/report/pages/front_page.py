@@ -12,12 +12,13 @@ from premotor.report.pages.sections import embed_pictures, shown_sections
 from premotor.report.summary import concern, left_out
 from premotor.report.summary.attention import needs_attention
 from premotor.report.summary.headlines import headlines
+from premotor.report.summary.job_settings import ReportSettings
 from premotor.report.summary.results import Results
 
 MOST_BYTES = 9_500_000
 
 
-def write_report(job: Job) -> None:
+def write_report(job: Job[ReportSettings]) -> None:
     results = Results(job)
     content = _content(results)
     bare, _ = render("report.html", **content, in_archive=False)
@@ -25,8 +26,8 @@ def write_report(job: Job) -> None:
     page, _ = render("report.html", **content, in_archive=False)
     job.outputs["report"].write_text(page, encoding="utf-8")
     job.outputs["methods"].write_text(content["methods"].plain(), encoding="utf-8")
-    write_description(job.outputs["description"].parent, job.settings["version"])
-    write_json(job.outputs["config"], job.settings["config"])
+    write_description(job.outputs["description"].parent, job.settings.version)
+    write_json(job.outputs["config"], job.settings.config.plain(), sort_keys=True)
     page, linked = render("report.html", **content, in_archive=True)
     own = {path.name: path for path in job.outputs.values()}
     files = {name: own.get(name) or results.path(name) for name in linked}
@@ -38,8 +39,8 @@ def _content(results: Results) -> dict[str, Any]:
     methods, excluded = write_methods(results), left_out.exclusions(results)
     return {
         "title": methods.dataset,
-        "alternative": results.job.settings["alternative"],
-        "version": results.job.settings["version"],
+        "alternative": results.job.settings.alternative,
+        "version": results.job.settings.version,
         "participants": results.participants,
         "headlines": found,
         "notes": needs_attention(results, found, sessions),

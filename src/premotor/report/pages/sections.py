@@ -3,13 +3,13 @@
 import statistics
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import Any
 
 from PIL import Image
 
 from premotor.core.labels import NOT_APPLICABLE, natural_key, to_number
 from premotor.io.tables import Table
 from premotor.plotting.gallery import read_gallery
+from premotor.report.summary.job_settings import Section
 from premotor.report.summary.results import Results
 
 MOST_ROWS = 200
@@ -66,7 +66,7 @@ class ShownSection:
 
 def shown_sections(results: Results) -> list[ShownSection]:
     """In the order of the plan, with each test inside the analysis that it tests."""
-    sections = [_section(results, section) for section in results.job.settings["sections"]]
+    sections = [_section(results, section) for section in results.job.settings.sections]
     analyses = {section.name: section for section in sections if section.part == "analyses"}
     outer = []
     for section in sections:
@@ -77,30 +77,30 @@ def shown_sections(results: Results) -> list[ShownSection]:
     return outer
 
 
-def _section(results: Results, section: dict[str, Any]) -> ShownSection:
-    large = [file for file in section["tables"][1:] if results.path(file).stat().st_size > LARGEST_SIDE_TABLE]
-    tables = [_shortened(file, file, results.table(file)) for file in section["tables"] if file not in large]
+def _section(results: Results, section: Section) -> ShownSection:
+    large = [file for file in section.tables[1:] if results.path(file).stat().st_size > LARGEST_SIDE_TABLE]
+    tables = [_shortened(file, file, results.table(file)) for file in section.tables if file not in large]
     meanings = {}
-    if section["part"] == "analyses":
+    if section.part == "analyses":
         measures = results.main_table(section)
         measured = {row["measure"] for row in measures.rows}
-        known = results.config.analyses[section["name"]].measures
+        known = results.config.analyses[section.name].measures
         meanings = {name: meaning for name, meaning in known.items() if name in measured}
         tables[0] = _summary(tables[0].file, measures, meanings)
-    lines = results.lines(section["text"])
+    lines = results.lines(section.text)
     sentences = _strongest_first(results, section, lines)
     return ShownSection(
-        part=section["part"],
-        name=section["name"],
-        title=section["title"],
+        part=section.part,
+        name=section.name,
+        title=section.title,
         sentences=sentences,
-        text_file=section["text"],
+        text_file=section.text,
         unsaid=len(lines) - len(sentences),
-        pictures=_pictures(results, section["figures"]) if section["figures"] else [],
+        pictures=_pictures(results, section.figures) if section.figures else [],
         tables=tables,
         large_tables=large,
-        links=section["links"],
-        pages={label: _listed(results, folder) for label, folder in section["pages"].items()},
+        links=section.links,
+        pages={label: _listed(results, folder) for label, folder in section.pages.items()},
         meanings=meanings,
     )
 
@@ -109,9 +109,9 @@ def _listed(results: Results, folder: str) -> list[str]:
     return sorted((f"{folder}/{path.name}" for path in results.path(folder).glob("*.png")), key=natural_key)
 
 
-def _strongest_first(results: Results, section: dict[str, Any], lines: list[str]) -> list[str]:
+def _strongest_first(results: Results, section: Section, lines: list[str]) -> list[str]:
     """Of a large family, the sentences with the smallest p, and still every remark that follows them."""
-    if section["part"] != "statistics":
+    if section.part != "statistics":
         return lines[:MOST_SENTENCES]
     p = [to_number(row["p_adjusted"]) for row in results.main_table(section).rows]
     order = sorted(range(len(p)), key=lambda index: (p[index] is None, p[index]))

@@ -27,7 +27,7 @@ class Note:
 
 
 def needs_attention(results: Results, found: list[Headline], sessions: list[Quality]) -> list[Note]:
-    warnings = [Note("config", warning) for warning in results.job.settings["warnings"]]
+    warnings = [Note("config", warning) for warning in results.job.settings.warnings]
     return [
         *_left_out(results),
         *_fragile(found),
@@ -42,7 +42,7 @@ def needs_attention(results: Results, found: list[Headline], sessions: list[Qual
 def _left_out(results: Results) -> Iterator[Note]:
     for section in results.sections("analyses"):
         if not results.main_table(section).rows:
-            yield Note(f"analyses.{section['name']}", "It has no values: everything was left out.", "left-out")
+            yield Note(f"analyses.{section.name}", "It has no values: everything was left out.", "left-out")
     rows = results.table(EXCLUSIONS).rows
     names = dict.fromkeys(row["participant_id"] for row in rows if not is_of_values(row))
     if people := [name for name in names if name != NOT_APPLICABLE]:
@@ -99,7 +99,7 @@ def _notes(results: Results) -> list[Note]:
             label = whose(findings.row())
             for text in dict.fromkeys(common.get(text, text) for text in findings.notes):
                 concerned.setdefault((source, text), []).extend([label] * (label != NOT_APPLICABLE))
-    anchors = {f"{s['part']}.{s['name']}" for s in results.sections("analyses", "statistics", "onsets")}
+    anchors = {f"{s.part}.{s.name}" for s in results.sections("analyses", "statistics", "onsets")}
     notes = [
         Note(source, text, source.replace(".", "-", 1) if source in anchors else "quality", whom)
         for (source, text), whom in concerned.items()

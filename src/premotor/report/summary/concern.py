@@ -6,7 +6,8 @@ from dataclasses import dataclass, field
 
 from premotor.core.findings import KEY_COLUMNS
 from premotor.core.labels import NOT_APPLICABLE, Row, to_number
-from premotor.report.summary.results import EXCLUSIONS, QUALITY, Results, Session, whose
+from premotor.report.summary.job_settings import Session
+from premotor.report.summary.results import EXCLUSIONS, QUALITY, Results, whose
 
 # From these, a session is marked. They are rules of thumb, and docs/report.md lists them.
 BAD_CHANNELS = 0.1
@@ -96,7 +97,7 @@ def _relative_errors(results: Results) -> dict[str, float]:
     for section in results.sections("analyses"):
         for row in results.main_table(section).rows:
             if (error := to_number(row.get("sme"))) and whose(row) in labels:
-                errors.setdefault((section["name"], *(row[key] for key in KEY_COLUMNS[2:])), {})[whose(row)] = error
+                errors.setdefault((section.name, *(row[key] for key in KEY_COLUMNS[2:])), {})[whose(row)] = error
     ratios: dict[str, list[float]] = {}
     for own in errors.values():
         if len(own) >= FEWEST_FOR_A_MEDIAN:

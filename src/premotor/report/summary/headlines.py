@@ -2,9 +2,9 @@
 
 import re
 from dataclasses import dataclass
-from typing import Any
 
 from premotor.core.labels import NOT_APPLICABLE, Row, to_number
+from premotor.report.summary.job_settings import Section
 from premotor.report.summary.results import Results
 from premotor.stats.data.settings import StatisticalTest
 from premotor.stats.output.sentences import number
@@ -46,18 +46,18 @@ class Headline:
 
 
 def headlines(results: Results) -> list[Headline]:
-    summaries = [s for s in results.sections("alternatives") if s["tables"]]
+    summaries = [s for s in results.sections("alternatives") if s.tables]
     checks = {(row["name"], row["member"], row["term"]): row for s in summaries for row in results.main_table(s).rows}
     return [_headline(results, section, checks) for section in results.sections("statistics")]
 
 
-def _headline(results: Results, section: dict[str, Any], checks: dict[tuple[str, str, str], Row]) -> Headline:
-    name, table = section["name"], results.main_table(section)
+def _headline(results: Results, section: Section, checks: dict[tuple[str, str, str], Row]) -> Headline:
+    name, table = section.name, results.main_table(section)
     test = results.config.statistics[name]
     naming = table.columns[: table.columns.index("term")] if table.rows else []
     effects = []
     # The sentences begin with one for each row.
-    for row, sentence in sorted(zip(table.rows, results.lines(section["text"]), strict=False), key=_by_p):
+    for row, sentence in sorted(zip(table.rows, results.lines(section.text), strict=False), key=_by_p):
         member = ", ".join(f"{column} {row[column]}" for column in naming)
         effects.append(_effect(member, row, sentence, test, checks.get((name, member or NOT_APPLICABLE, row["term"]))))
     return Headline(name, _subject(test), effects)

@@ -1,44 +1,25 @@
 """The finished results, as the report and its methods text read them."""
 
-from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import Any
 
-from premotor.config.model import Config
 from premotor.core.findings import Findings, read_findings
 from premotor.core.job import Job, session_label
 from premotor.core.labels import Row
 from premotor.core.text import read_text
 from premotor.io.tables import Table, read_table
+from premotor.report.summary.job_settings import ReportSettings, Section
 
 QUALITY, EXCLUSIONS = "tables/quality.tsv", "tables/exclusions.tsv"
 
 
-@dataclass(frozen=True)
-class Session:
-    """Its files are named by their place in the results folder."""
-
-    participant: str
-    session: str
-    page: str
-    model: str
-    components: str
-    trials: dict[str, str]
-    """The trial table of each set of epochs."""
-
-    @property
-    def label(self) -> str:
-        return session_label(self.participant, self.session)
-
-
 class Results:
-    def __init__(self, job: Job) -> None:
+    def __init__(self, job: Job[ReportSettings]) -> None:
         self.job = job
-        self.config = Config.model_validate(job.settings["config"])
-        self.sessions = [Session(**session) for session in job.settings["sessions"]]
+        self.config = job.settings.config
+        self.sessions = job.settings.sessions
         self.participants = list(dict.fromkeys(session.participant for session in self.sessions))
-        self._files = dict(zip(job.settings["files"], job.inputs["files"], strict=True))
+        self._files = dict(zip(job.settings.files, job.inputs["files"], strict=True))
         self._tables: dict[str, Table] = {}
 
     def path(self, name: str) -> Path:
@@ -54,11 +35,11 @@ class Results:
     def lines(self, name: str | None) -> list[str]:
         return read_text(self.path(name)).splitlines() if name else []
 
-    def sections(self, *parts: str) -> list[dict[str, Any]]:
-        return [section for section in self.job.settings["sections"] if section["part"] in parts]
+    def sections(self, *parts: str) -> list[Section]:
+        return [section for section in self.job.settings.sections if section.part in parts]
 
-    def main_table(self, section: dict[str, Any]) -> Table:
-        return self.table(section["tables"][0])
+    def main_table(self, section: Section) -> Table:
+        return self.table(section.tables[0])
 
     def quality(self, measure: str) -> list[Row]:
         return [row for row in self.table(QUALITY).rows if row["measure"] == measure]
@@ -67,7 +48,7 @@ class Results:
     def findings(self) -> dict[str, list[Findings]]:
         """By the part of the config that they come from, such as `cleaning` or `analyses.cnv`."""
         found: dict[str, list[Findings]] = {}
-        for source, own in zip(self.job.settings["sources"], read_findings(self.job.inputs["findings"]), strict=True):
+        for source, own in zip(self.job.settings.sources, read_findings(self.job.inputs["findings"]), strict=True):
             found.setdefault(source, []).append(own)
         return found
 

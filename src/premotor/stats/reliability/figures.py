@@ -11,8 +11,8 @@ from premotor.core.labels import NOT_APPLICABLE, Row
 from premotor.io.tables import read_table
 from premotor.plotting.courses import shown_sites
 from premotor.plotting.gallery import Gallery
+from premotor.plotting.job_settings import FigureSettings
 from premotor.plotting.style import GREY, marks, panels
-from premotor.stats.reliability.job_settings import ReliabilityFigureSettings
 
 MOST_PANELS = 6
 PANELS_PER_ROW = 3
@@ -21,7 +21,7 @@ MOST_LINES = 8
 GOOD = 0.8
 
 
-def draw(job: Job[ReliabilityFigureSettings]) -> None:
+def draw(job: Job[FigureSettings]) -> None:
     rows = read_table(job.input("reliability")).rows
     with Gallery.of(job) as gallery:
         for analysis, own in _grouped(rows, "analysis").items():

@@ -1,4 +1,4 @@
-"""What the jobs that tabulate and draw reliability are told."""
+"""What the job that tabulates reliability is told."""
 
 from dataclasses import dataclass
 
@@ -10,8 +10,3 @@ class ReliabilitySettings(JobSettings):
     analyses: list[str]
     """The analysis of each findings file."""
     measures: dict[str, str]
-
-
-@dataclass(frozen=True)
-class ReliabilityFigureSettings(JobSettings):
-    colours: dict[str, str]

@@ -1,10 +1,11 @@
 """Planning the cleaning of each session."""
 
-from dataclasses import asdict, dataclass, replace
-from typing import Any
+from dataclasses import dataclass, replace
 
-from premotor.cleaning.settings import CleaningSettings, Decision
+from premotor.cleaning.job_settings import ApplySettings, FitSettings, RunToClean, RunToFit
+from premotor.cleaning.settings import CleaningSettings, ComponentVerdicts, Decision
 from premotor.core.labels import natural_key
+from premotor.dataset.bids.recording import Recording
 from premotor.dataset.continuity.stated import stated_of
 from premotor.dataset.continuity.stimulation import pulse_times
 from premotor.dataset.survey.overview import Described
@@ -27,7 +28,7 @@ def plan_cleaning(plan: Plan) -> CleaningSteps:
         unit: plan.raw([path for run in _by_name(session) for path in run.recording.signal_files()])
         for unit, session in plan.sessions.items()
     }
-    shared = {"cleaning": settings.for_fitting(), "seed": config.seed}
+    fitting = settings.for_fitting()
     outputs = {"model": f"{SESSION_FILE}_desc-cleaning_model.json"}
     outputs |= {"ica": f"{SESSION_FILE}_ica.fif"} if settings.ica else {}
     fit = plan.add(
@@ -36,7 +37,9 @@ def plan_cleaning(plan: Plan) -> CleaningSteps:
         "premotor.cleaning.fit:fit_cleaning",
         outputs,
         {
-            unit: PlannedJob({"raw": raw[unit]}, {**shared, "runs": to_fit[unit], "decision": decision.on_channels()})
+            unit: PlannedJob(
+                {"raw": raw[unit]}, FitSettings(fitting, to_fit[unit], decision.on_channels(), config.seed)
+            )
             for unit, decision in decisions.items()
         },
     )
@@ -56,11 +59,7 @@ def plan_cleaning(plan: Plan) -> CleaningSteps:
         {
             unit: PlannedJob(
                 {"raw": raw[unit], "model": [fit.file("model", unit)]},
-                {
-                    "cleaning": cleaning,
-                    "runs": list(map(_run_to_clean, plan.sessions[unit])),
-                    "decision": verdicts[unit],
-                },
+                ApplySettings(cleaning, list(map(_run_to_clean, plan.sessions[unit])), verdicts[unit]),
             )
             for unit in plan.sessions
         },
@@ -68,11 +67,11 @@ def plan_cleaning(plan: Plan) -> CleaningSteps:
     return CleaningSteps(fit, apply)
 
 
-def _component_verdicts(plan: Plan, fit: Step, unit: Unit, decision: Decision) -> dict[str, Any]:
+def _component_verdicts(plan: Plan, fit: Step, unit: Unit, decision: Decision) -> ComponentVerdicts:
     """An alternative with an ICA of its own numbers its components otherwise, so the user's numbers do not apply."""
     if fit.homes.get(unit) and (decision.remove_components or decision.keep_components):
         plan.warn([f"{plan.study.source}: it has another ICA, so the components that you overruled do not apply."])
-        return {}
+        return ComponentVerdicts()
     return decision.on_components()
 
 
@@ -81,22 +80,20 @@ def _by_name(runs: list[Described]) -> list[Described]:
     return sorted(runs, key=lambda run: natural_key(run.recording.name))
 
 
-def _run_to_fit(run: Described, settings: CleaningSettings) -> dict[str, Any]:
-    """Without its events, so that mending a label refits no ICA."""
-    stated = stated_of(run.recording, run.sidecars, run.events or [])
-    planned = {"recording": asdict(run.recording.without_events()), "stated": asdict(stated)}
+def _run_to_fit(run: Described, settings: CleaningSettings) -> RunToFit:
+    recording, stated = run.recording.without_events(), stated_of(run.recording, run.sidecars, run.events or [])
     if not settings.stimulation or not settings.stimulation.events:
-        return planned
+        return RunToFit(recording, stated)
     if run.events is None:
-        return planned | {"recording": _with_triggers(run), "columns": run.columns}
-    return planned | {"pulses": pulse_times(settings.stimulation, run.events, run.columns)}
+        return RunToFit(_with_triggers(run), stated, columns=run.columns)
+    return RunToFit(recording, stated, pulses=pulse_times(settings.stimulation, run.events, run.columns))
 
 
-def _run_to_clean(run: Described) -> dict[str, Any]:
+def _run_to_clean(run: Described) -> RunToClean:
     if run.events is None:
-        return {"recording": _with_triggers(run), "own_events": True}
-    return {"recording": asdict(run.recording.without_events()), "own_events": False}
+        return RunToClean(_with_triggers(run), own_events=True)
+    return RunToClean(run.recording.without_events(), own_events=False)
 
 
-def _with_triggers(run: Described) -> dict[str, Any]:
-    return asdict(replace(run.recording.without_events(), trigger=run.recording.trigger))
+def _with_triggers(run: Described) -> Recording:
+    return replace(run.recording.without_events(), trigger=run.recording.trigger)

@@ -1,8 +1,8 @@
 """Planning each set of epochs, for the sessions that have its task."""
 
-from dataclasses import asdict, dataclass
-from typing import Any
+from dataclasses import dataclass
 
+from premotor.epochs.job_settings import CuttingSettings
 from premotor.workflow.planning.plan import Plan
 from premotor.workflow.planning.steps import SESSION_FILE, PlannedJob, Step, Unit
 
@@ -30,13 +30,8 @@ def plan_epochs(plan: Plan, cleaning: Step, onsets: dict[str, Step]) -> dict[str
 
 def _plan_set(plan: Plan, name: str, cleaning: Step, onsets: dict[str, Step]) -> Step:
     settings = plan.study.config.epochs[name]
-    shared: dict[str, Any] = {
-        "name": name,
-        "epochs": settings.for_cutting(name),
-        "max_bad_channels": plan.study.config.cleaning.max_bad_channels,
-    }
-    if settings.reject and settings.reject.method == "autoreject":
-        shared["seed"] = plan.study.config.seed
+    cutting, limit = settings.for_cutting(name), plan.study.config.cleaning.max_bad_channels
+    seed = plan.study.config.seed if settings.reject and settings.reject.method == "autoreject" else None
     jobs = {}
     for unit, session in plan.sessions.items():
         if recordings := [run.recording for run in session if settings.takes_task(run.recording.task)]:
@@ -53,8 +48,7 @@ def _plan_set(plan: Plan, name: str, cleaning: Step, onsets: dict[str, Step]) ->
             ]
             for table in ("movements", "cues") if detectors else ():
                 inputs[table] = [onsets[detector].file(table, unit) for detector in detectors]
-            own = {"recordings": [asdict(run) for run in recordings], "detectors": detectors}
-            jobs[unit] = PlannedJob(inputs, shared | own)
+            jobs[unit] = PlannedJob(inputs, CuttingSettings(name, cutting, recordings, detectors, limit, seed))
     outputs = {
         "epochs": f"{SESSION_FILE}_desc-{name}_epo.fif",
         "about": f"{SESSION_FILE}_desc-{name}_epo.json",

@@ -1,7 +1,8 @@
 """Planning each session's table of events. It is a step of its own, so that a mended label reruns no cleaning."""
 
-from dataclasses import asdict, replace
+from dataclasses import replace
 
+from premotor.epochs.event_settings import ListingSettings
 from premotor.workflow.planning.plan import Plan
 from premotor.workflow.planning.steps import SESSION_FILE, PlannedJob, Step
 
@@ -14,7 +15,7 @@ def plan_events(plan: Plan, cleaning: Step) -> Step:
             "sidecar": [cleaning.file("sidecar", unit)],
             "events": plan.raw([path for recording in recordings for path in recording.event_files()]),
         }
-        jobs[unit] = PlannedJob(inputs, {"recordings": list(map(asdict, recordings))})
+        jobs[unit] = PlannedJob(inputs, ListingSettings(recordings))
     # BIDS wants a task in the name of a table of events, and the cleaned signal holds all of a session's.
     outputs = {"events": f"{SESSION_FILE}_task-all_desc-clean_events.tsv"}
     return plan.add("list_events", "epochs", "premotor.epochs.event_table:write_events", outputs, jobs)

@@ -1,6 +1,7 @@
 """Planning the reliability of the analyses that split their trials."""
 
-from premotor.stats.reliability.job_settings import ReliabilityFigureSettings, ReliabilitySettings
+from premotor.plotting.job_settings import FigureSettings
+from premotor.stats.reliability.job_settings import ReliabilitySettings
 from premotor.workflow.planning.analyses import AnalysisSteps
 from premotor.workflow.planning.plan import Plan, Section
 from premotor.workflow.planning.steps import GROUP, PlannedJob
@@ -27,11 +28,7 @@ def plan_reliability(plan: Plan, analyses: dict[str, AnalysisSteps]) -> None:
         "report",
         "premotor.stats.reliability.figures:draw",
         {"figures": "figures/reliability/"},
-        {
-            GROUP: PlannedJob(
-                {"reliability": [tables.file("reliability")]}, ReliabilityFigureSettings(plan.colours(split))
-            )
-        },
+        {GROUP: PlannedJob({"reliability": [tables.file("reliability")]}, FigureSettings(plan.colours(split)))},
     )
     shown = [tables.file("reliability"), tables.file("precision")]
     plan.sections.append(Section("quality", "reliability", "Data quality", shown, figures.file("figures")))

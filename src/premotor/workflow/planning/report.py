@@ -1,20 +1,23 @@
 """Planning the quality tables and the report."""
 
 import re
-from dataclasses import asdict
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 from premotor import __version__
+from premotor.config.model import Config
 from premotor.dataset.bids.selection import excluded_by
 from premotor.dataset.survey.overview import Described
 from premotor.report.pages.job_settings import PageSettings
+from premotor.report.summary.job_settings import QualityOverview, ReportedRun, ReportSettings, Section, Session
+from premotor.report.summary.quality_settings import ExclusionSettings, FindingsSettings
 from premotor.workflow.cache.fingerprint import code_fingerprint
 from premotor.workflow.cache.records import portable
 from premotor.workflow.planning.analyses import AnalysisSteps
 from premotor.workflow.planning.cleaning import CleaningSteps
 from premotor.workflow.planning.epochs import EpochSteps
-from premotor.workflow.planning.plan import Plan, Section
+from premotor.workflow.planning.plan import Plan
+from premotor.workflow.planning.plan import Section as PlannedSection
 from premotor.workflow.planning.steps import GROUP, PlannedJob, Step, Unit
 
 _ABSOLUTE_FOLDER = re.compile(r'(?<![^\s"])/(?:[^\s"/]+/)+')
@@ -38,89 +41,70 @@ def plan_quality(
     sources |= {
         f"statistics.{n}": step.files("findings") for n, step in sorted(tests.items()) if "findings" in step.outputs
     }
-    quality = _from_findings(plan, "quality", "write_quality", measured | detected, {})
-    exclusions = _from_findings(plan, "exclusions", "write_exclusions", sources, {"planned": _left_out(plan, epochs)})
+    findings, whence = _listed(measured | detected)
+    quality = _plan_table(plan, "quality", findings, FindingsSettings(whence))
+    findings, whence = _listed(sources)
+    exclusions = _plan_table(plan, "exclusions", findings, ExclusionSettings(whence, _left_out(plan, epochs)))
     pages = _plan_pages(plan, cleaning, onsets)
 
-    sessions = [_session_files(unit, cleaning, epochs, pages) for unit in plan.sessions]
+    sessions = [_session(unit, cleaning, epochs, pages) for unit in plan.sessions]
     files = [quality.file("table"), exclusions.file("table")]
-    files += [path for own, trials in sessions for path in (*own.values(), *trials.values())]
-    in_layout = plan.places.in_layout
-    named = [
-        {"participant": unit.participant, "session": unit.session}
-        | {name: in_layout(path) for name, path in own.items()}
-        | {"trials": {name: in_layout(path) for name, path in trials.items()}}
-        for unit, (own, trials) in zip(plan.sessions, sessions, strict=True)
-    ]
-    findings = _listed(sources)
-    return PlannedJob({"files": files, **findings.inputs}, {**findings.settings, "sessions": named})
+    files += [path for one in sessions for path in (one.page, one.model, one.components, *one.trials.values())]
+    return PlannedJob({"files": files, "findings": findings}, QualityOverview(whence, sessions))
 
 
 def plan_report(plan: Plan, overview: PlannedJob, alternative: str | None = None) -> None:
-    config = plan.study.config
+    config, quality = plan.study.config, overview.typed_settings
+    assert isinstance(quality, QualityOverview)
     files = overview.inputs["files"] + [path for s in plan.sections for path in (*s.tables, s.figures, s.text) if path]
     files += [folder for section in plan.sections for folder in section.pages.values()]
     recordings = [_recording(run) for run in plan.study.dataset.described]
-    settings = {
-        "alternative": alternative,
-        "config": portable(config.plain() | {"results": "."}),
-        "files": [plan.places.in_layout(path) for path in files],
-        # The job finds these modules by name, so its own digest does not cover them.
-        "prose": {
-            one.methods: code_fingerprint(one.methods)["code"] for one in config.analyses.values() if one.methods
-        },
-        "recordings": recordings,
-        "sections": [_in_layout(section, plan) for section in plan.sections],
-        "warnings": [_ABSOLUTE_FOLDER.sub("", warning) for warning in plan.warnings],
-        "version": __version__,
-    }
-    about = [path for recording in recordings for path in recording["sidecars"]]
+    methods = [analysis.methods for analysis in config.analyses.values() if analysis.methods]
+    settings = ReportSettings(
+        sources=quality.sources,
+        config=Config.model_validate(portable(config.plain() | {"results": "."})),
+        alternative=alternative,
+        files=[plan.places.in_layout(path) for path in files],
+        sessions=[_session_in_layout(session, plan) for session in quality.sessions],
+        sections=[_section_in_layout(section, plan) for section in plan.sections],
+        recordings=recordings,
+        warnings=[_ABSOLUTE_FOLDER.sub("", warning) for warning in plan.warnings],
+        version=__version__,
+        prose={function: code_fingerprint(function)["code"] for function in methods},
+    )
+    about = [path for recording in recordings for path in recording.sidecars]
     about += filter(None, [plan.study.dataset.participants_table])
     about += [_DESCRIPTION] * (not config.simulate and (plan.bids_root / _DESCRIPTION).is_file())
     outputs = {"report": "report.html", "methods": "methods.txt", "description": _DESCRIPTION, "config": "config.json"}
     outputs["archive"] = "report.zip"
-    job = PlannedJob({**overview.inputs, "files": files, "raw": plan.raw(about)}, {**overview.settings, **settings})
+    job = PlannedJob({**overview.inputs, "files": files, "raw": plan.raw(about)}, settings)
     plan.add("report", "report", "premotor.report.pages.front_page:write_report", outputs, {GROUP: job})
 
 
-def _session_files(
-    unit: Unit, cleaning: CleaningSteps, epochs: dict[str, EpochSteps], pages: Step
-) -> tuple[dict[str, str], dict[str, str]]:
-    """Those of its cleaning, and its trial tables."""
-    own = {
-        "page": pages.file("page", unit),
-        "model": cleaning.fit.file("model", unit),
-        "components": cleaning.apply.file("components", unit),
-    }
-    return own, {name: steps.epochs.file("trials", unit) for name, steps in epochs.items() if unit in steps.epochs.jobs}
-
-
-def _recording(run: Described) -> dict[str, Any]:
-    recording, sidecars = run.recording, run.sidecars
-    return {
-        "name": recording.name,
-        "task": recording.task,
-        "sidecars": list(recording.sidecars),
-        "sfreq": sidecars.sfreq,
-    }
-
-
-def _listed(sources: dict[str, list[str]]) -> PlannedJob:
-    """Findings files, each with the part of the config that it comes from."""
-    return PlannedJob(
-        {"findings": [path for paths in sources.values() for path in paths]},
-        {"sources": [source for source, paths in sources.items() for _ in paths]},
+def _session(unit: Unit, cleaning: CleaningSteps, epochs: dict[str, EpochSteps], pages: Step) -> Session:
+    return Session(
+        unit.participant,
+        unit.session,
+        page=pages.file("page", unit),
+        model=cleaning.fit.file("model", unit),
+        components=cleaning.apply.file("components", unit),
+        trials={name: steps.epochs.file("trials", unit) for name, steps in epochs.items() if unit in steps.epochs.jobs},
     )
 
 
-def _from_findings(
-    plan: Plan, name: str, function: str, sources: dict[str, list[str]], settings: dict[str, Any]
-) -> Step:
-    listed = _listed(sources)
-    jobs = {GROUP: PlannedJob(listed.inputs, {**listed.settings, **settings})}
-    return plan.add(
-        name, "report", f"premotor.report.summary.quality:{function}", {"table": f"tables/{name}.tsv"}, jobs
-    )
+def _recording(run: Described) -> ReportedRun:
+    return ReportedRun(run.recording.name, run.recording.task, run.recording.sidecars, run.sidecars.sfreq)
+
+
+def _listed(sources: dict[str, list[str]]) -> tuple[list[str], list[str]]:
+    """Findings files, and the part of the config that each comes from."""
+    files = [path for paths in sources.values() for path in paths]
+    return files, [source for source, paths in sources.items() for _ in paths]
+
+
+def _plan_table(plan: Plan, name: str, findings: list[str], settings: FindingsSettings) -> Step:
+    function, outputs = f"premotor.report.summary.quality:write_{name}", {"table": f"tables/{name}.tsv"}
+    return plan.add(name, "report", function, outputs, {GROUP: PlannedJob({"findings": findings}, settings)})
 
 
 def _left_out(plan: Plan, epochs: dict[str, EpochSteps]) -> list[dict[str, str]]:
@@ -146,14 +130,22 @@ def _plan_pages(plan: Plan, cleaning: CleaningSteps, onsets: dict[str, Step]) ->
     return plan.add("cleaning_page", "report", "premotor.report.pages.session_page:write_page", outputs, jobs)
 
 
-def _in_layout(section: Section, plan: Plan) -> dict[str, Any]:
-    def inside(path: str | None) -> str | None:
-        return path and plan.places.in_layout(path)
+def _session_in_layout(session: Session, plan: Plan) -> Session:
+    inside = plan.places.in_layout
+    page, model, components = map(inside, (session.page, session.model, session.components))
+    trials = {name: inside(path) for name, path in session.trials.items()}
+    return replace(session, page=page, model=model, components=components, trials=trials)
 
-    files = {
-        "tables": list(map(inside, section.tables)),
-        "figures": inside(section.figures),
-        "text": inside(section.text),
-        "pages": {label: inside(folder) for label, folder in section.pages.items()},
-    }
-    return asdict(section) | files
+
+def _section_in_layout(section: PlannedSection, plan: Plan) -> Section:
+    inside = plan.places.in_layout
+    return Section(
+        section.part,
+        section.name,
+        section.title,
+        tables=list(map(inside, section.tables)),
+        figures=section.figures and inside(section.figures),
+        text=section.text and inside(section.text),
+        links=section.links,
+        pages={label: inside(folder) for label, folder in section.pages.items()},
+    )

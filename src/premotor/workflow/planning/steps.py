@@ -42,7 +42,7 @@ GROUP = Unit()
 @dataclass(frozen=True)
 class PlannedJob:
     inputs: Mapping[str, list[str]]
-    typed_settings: JobSettings | Settings | Mapping[str, Any]
+    typed_settings: JobSettings | Settings
     """Of the class that the function names in `job: Job[…]`."""
     asks: Mapping[str, int] = field(default_factory=dict)
     """The `minutes` and `gpu` of a job that needs more of a cluster than its input tells."""
