@@ -5,6 +5,7 @@ import os
 import py_compile
 import re
 import sys
+import textwrap
 from importlib import metadata
 from pathlib import Path
 
@@ -214,6 +215,20 @@ def test_random_numbers_follow_the_seed_and_not_who_else_is_there(write):
     alone = run_study(custom_study() | {"select": {"participants": ["03"]}}, "alone")
     assert len(set(everyone)) == 6 and list(values(read_tsv(alone / "tables/mine.tsv"))) == list(everyone[4:])
     assert not set(values(mine(custom_study() | {"seed": 1}))) & set(everyone)
+
+
+def test_a_process_that_it_starts_finds_its_modules_and_leaves_no_bytecode(write, monkeypatch):
+    monkeypatch.delenv("PYTHONDONTWRITEBYTECODE", raising=False)
+    write("code/helpers.py", "def gain():\n    return 7")
+    code = """
+        import multiprocessing, helpers
+        def in_a_worker():
+            with multiprocessing.get_context("spawn").Pool(1) as pool:
+                return pool.apply(helpers.gain)
+    """
+    write("code/lab.py", textwrap.dedent(code) + ONE_VALUE.format("in_a_worker()"))
+    config = custom_study("code/lab.py:measure") | {"select": {"participants": ["01"]}}
+    assert set(values(mine(config))) == {7} and not list(Path().rglob("*.pyc"))
 
 
 def test_a_module_that_parsing_cannot_see_is_pointed_out(write):

@@ -1,6 +1,7 @@
 """Importing a lab's file in a job: always from its source, and leaving nothing behind."""
 
 import importlib.util
+import os
 import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -9,6 +10,8 @@ from pathlib import Path
 from types import CodeType, ModuleType
 
 from premotor.analyses.custom.sources import is_library, is_own
+
+_NO_BYTECODE = "PYTHONDONTWRITEBYTECODE"
 
 
 class _SourceOnly(SourceFileLoader):
@@ -57,11 +60,15 @@ def lab_modules(main: Path) -> Iterator[LabModules]:
     modules, search_path = LabModules(main), list(sys.path)
     importlib.invalidate_caches()
     sys.meta_path.insert(0, modules)
-    # For the processes that the function may start.
+    # For the processes that the function may start, which import in the usual way.
     sys.path.append(str(modules.main.parent))
+    is_set = _NO_BYTECODE in os.environ
+    os.environ.setdefault(_NO_BYTECODE, "1")
     try:
         yield modules
     finally:
+        if not is_set:
+            os.environ.pop(_NO_BYTECODE, None)
         sys.meta_path.remove(modules)
         sys.path[:] = search_path
         for name in modules.names:
