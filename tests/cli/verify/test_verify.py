@@ -136,3 +136,15 @@ def test_a_lost_test_and_a_change_under_an_alternative_are_changed_conclusions(t
 def test_a_folder_without_results_is_refused(published, tmp_path):
     with pytest.raises(PremotorError, match="has no tables"):
         verify(published, tmp_path)
+
+
+def test_an_edit_to_a_labs_own_function_is_a_change_of_code(rerun, tmp_path, capsys):
+    code = 'import pandas\ndef measure(epochs):\n    return pandas.DataFrame([dict(measure="m", value={}, unit="s")])'
+    config = changed("analyses.own", {"kind": "custom", "epochs": "move", "function": "lab.py:measure"})
+    for value, results in enumerate([rerun, tmp_path / "again"]):
+        if value:
+            shutil.copytree(rerun, results)
+        (rerun.parent / "lab.py").write_text(code.format(value))
+        run_study(config, results, drawing=True)
+    assert not verify(rerun, results)
+    assert "First cause: code. sub-01_own_measure: lab.py is not the same" in capsys.readouterr().out

@@ -80,8 +80,10 @@ def read_config(results: Path) -> Record:
 
 def _compare(before: Record, after: Record, config_changes: list[str]) -> Iterator[tuple[str, str]]:
     sums = [{name: about["sha256"] for name, about in record["inputs"].items() if about} for record in (before, after)]
-    if files := [name for name in sums[0] | sums[1] if sums[0].get(name) != sums[1].get(name)]:
-        yield "data", f"{listing(name.partition(':')[2] for name in files)} is not the same"
+    differing = [name.partition(":")[2] for name in sums[0] | sums[1] if sums[0].get(name) != sums[1].get(name)]
+    for kind in ("data", "code"):
+        if files := [name for name in differing if (".py" in Path(name).suffix) == (kind == "code")]:
+            yield kind, f"{listing(files)} is not the same"
     then, now = before["recipe"], after["recipe"]
     changes = list(_changed_keys(then["settings"], now["settings"]))
     # A job's settings also hold facts of the dataset, such as its runs, which no one chose.
@@ -91,7 +93,9 @@ def _compare(before: Record, after: Record, config_changes: list[str]) -> Iterat
         yield "settings", "; ".join(config_changes[:MOST_CHANGES_SHOWN])
     if then["code"] != now["code"]:
         yield "code", "premotor's code for this step is not the same"
-    if changes := list(_changed_keys(before["ran_with"], after["ran_with"])):
+    # A lab's own function has its libraries among its settings.
+    versions = [one["ran_with"] | one["recipe"]["settings"].get("libraries", {}) for one in (before, after)]
+    if changes := list(_changed_keys(*versions)):
         yield "libraries", "; ".join(changes)
 
 
