@@ -6,7 +6,7 @@ from pathlib import Path
 
 from premotor.config.study import Study, check_study
 
-LINKS = Path(".snakemake", "premotor")
+SCRATCH = Path(".snakemake", "premotor")
 
 
 def without_braces(study: Study) -> Study:
@@ -15,9 +15,9 @@ def without_braces(study: Study) -> Study:
     for key, named in {"bids_root": study.config.bids_root, "results": study.config.results}.items():
         if named and {"{", "}"} & set(str(folder := Path(named).expanduser())):
             folder = folder.resolve()
-            link = LINKS / f"{key}-{hashlib.sha256(bytes(folder)).hexdigest()[:8]}"
+            link = SCRATCH / f"{key}-{hashlib.sha256(bytes(folder)).hexdigest()[:8]}"
             folder.mkdir(parents=True, exist_ok=True)
-            LINKS.mkdir(parents=True, exist_ok=True)
+            SCRATCH.mkdir(parents=True, exist_ok=True)
             with suppress(FileExistsError):
                 link.symlink_to(folder, target_is_directory=True)
             links[key] = str(link)

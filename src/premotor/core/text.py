@@ -2,6 +2,7 @@
 
 import codecs
 import json
+import os
 import re
 from pathlib import Path
 from typing import Any
@@ -114,3 +115,11 @@ def too_deep(path: Path) -> PremotorError:
 
 def write_json(path: Path, content: Any, sort_keys: bool = False) -> None:
     path.write_text(json.dumps(content, indent=1, ensure_ascii=False, sort_keys=sort_keys) + "\n", encoding="utf-8")
+
+
+def write_whole(path: Path, text: str) -> None:
+    """Safe beside another run in the same folder."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    draft = path.with_name(f".{path.name}.{os.urandom(4).hex()}")
+    draft.write_text(text, encoding="utf-8")
+    draft.replace(path)

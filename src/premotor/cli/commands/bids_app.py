@@ -19,6 +19,7 @@ from premotor.config.study import check_study
 from premotor.config.yaml_file import read_yaml
 from premotor.core.errors import PremotorError, unknown
 from premotor.core.job import participant_id
+from premotor.core.text import write_whole
 from premotor.workflow.planning.build import plan_study
 from premotor.workflow.planning.plan import Plan
 from premotor.workflow.planning.steps import GROUP
@@ -91,7 +92,7 @@ def _proposed_config(bids_root: Path, path: Path) -> Path:
 
         draft = propose_config(survey_dataset(bids_root))
         draft.lines = [line for line in draft.lines if not line.startswith("results:")]
-        _write_whole(path, draft.text)
+        write_whole(path, draft.text)
         print(f"Wrote {path}. Check its guesses:", *draft.guesses, sep="\n  - ", file=sys.stderr)
     return path
 
@@ -101,12 +102,5 @@ def _settled_config(given: dict[str, Any], folder: Path) -> Path:
     text = yaml.safe_dump(given, sort_keys=False)
     path = folder / f"run-{hashlib.sha256(text.encode()).hexdigest()[:8]}.yaml"
     if not path.exists():
-        _write_whole(path, text)
+        write_whole(path, text)
     return path
-
-
-def _write_whole(path: Path, text: str) -> None:
-    path.parent.mkdir(parents=True, exist_ok=True)
-    draft = path.with_name(f".{path.name}.{os.urandom(4).hex()}")
-    draft.write_text(text, encoding="utf-8")
-    draft.replace(path)

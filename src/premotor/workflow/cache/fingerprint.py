@@ -5,12 +5,14 @@ import hashlib
 import json
 import platform
 from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import cache
 from importlib import metadata
 from pathlib import Path
 from typing import Any
 
+from premotor.core.text import write_whole
 from premotor.workflow.cache.wording import without_error_text, without_sentences
 
 PACKAGE = Path(__file__).parents[2]
@@ -42,6 +44,9 @@ _LIBRARIES = {
 }
 
 
+_parsed: dict[str, tuple[str, list[str]]] = {}
+
+
 @dataclass(frozen=True)
 class _Module:
     digest: str
@@ -69,6 +74,19 @@ def code_fingerprint(function: str) -> dict[str, Any]:
     return {"code": digest, "libraries": {name: _version(name) for name in sorted(libraries)}}
 
 
+@contextmanager
+def parsing_once(folder: Path) -> Iterator[None]:
+    """Keep what is parsed meanwhile in `folder`, by each file's checksum. It would take a second of every run."""
+    method = b"".join(path.read_bytes() for path in (Path(__file__), Path(__file__).with_name("wording.py")))
+    file = folder / f"parsed-{hashlib.sha256(method).hexdigest()[:8]}.json"
+    with suppress(OSError, ValueError):
+        _parsed.update(json.loads(file.read_bytes()))
+    known = len(_parsed)
+    yield
+    if len(_parsed) > known:
+        write_whole(file, json.dumps(_parsed))
+
+
 def running_versions(libraries: Iterable[str]) -> dict[str, str]:
     """As this process has them. A job in a conda environment may have others than the process that planned it."""
     return {"python": platform.python_version(), **{name: _version(name) for name in libraries}}
@@ -79,9 +97,19 @@ def _module(name: str, ignore_wording: bool = False) -> _Module | None:
     top, *parts = name.split(".")
     if top != PACKAGE.name or not parts or not (path := PACKAGE.joinpath(*parts).with_suffix(".py")).is_file():
         return None
-    tree = ast.parse(path.read_bytes())
+    source = path.read_bytes()
+    if (key := hashlib.sha256(source).hexdigest() + "w" * ignore_wording) not in _parsed:
+        _parsed[key] = _parse(source, ignore_wording)
+    digest, imports = _parsed[key]
+    for template in sorted(path.parent.glob("templates/*")):
+        digest = hashlib.sha256(digest.encode() + template.read_bytes()).hexdigest()
+    return _Module(digest, frozenset(imports))
+
+
+def _parse(source: bytes, ignore_wording: bool) -> tuple[str, list[str]]:
+    """A digest of the syntax tree, and what it imports."""
+    tree = ast.parse(source)
     imports: set[str] = set()
-    digest = hashlib.sha256()
     for node in _statements(tree):
         if isinstance(node, ast.Import):
             imports.update(alias.name for alias in node.names)
@@ -93,10 +121,7 @@ def _module(name: str, ignore_wording: bool = False) -> _Module | None:
             node.body = [statement for statement in node.body if not _is_docstring(statement)]
     if ignore_wording:
         without_sentences(tree)
-    digest.update(_spelled(tree).encode())
-    for template in sorted(path.parent.glob("templates/*")):
-        digest.update(template.read_bytes())
-    return _Module(digest.hexdigest(), frozenset(imports))
+    return hashlib.sha256(_spelled(tree).encode()).hexdigest(), sorted(imports)
 
 
 def _spelled(node: object) -> str:

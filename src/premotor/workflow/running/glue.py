@@ -12,9 +12,10 @@ from pathlib import Path
 from typing import Any
 
 import premotor
-from premotor.config.links import without_braces
+from premotor.config.links import SCRATCH, without_braces
 from premotor.config.study import check_study
 from premotor.core.errors import PremotorError
+from premotor.workflow.cache.fingerprint import parsing_once
 from premotor.workflow.planning.build import plan_study
 from premotor.workflow.planning.leftovers import leftover_warnings
 from premotor.workflow.planning.plan import Plan
@@ -37,14 +38,15 @@ def load_study(workflow: Any, config: Mapping[str, Any], script: str) -> "Planne
     # Searching the imported libraries for garbage, again and again, would be much of a run with nothing to do.
     gc.freeze()
     call = Invocation(workflow)
-    try:
-        plan = plan_study(without_braces(check_study(*given_config(call, config))))
-    except PremotorError as error:
-        sys.exit(str(error))
-    if call.is_main_process:
-        for warning in [*plan.warnings, *leftover_warnings(plan)]:
-            print(f"Warning: {warning}", file=sys.stderr)
-    return PlannedStudy(plan, call, script)
+    with parsing_once(SCRATCH):
+        try:
+            plan = plan_study(without_braces(check_study(*given_config(call, config))))
+        except PremotorError as error:
+            sys.exit(str(error))
+        if call.is_main_process:
+            for warning in [*plan.warnings, *leftover_warnings(plan)]:
+                print(f"Warning: {warning}", file=sys.stderr)
+        return PlannedStudy(plan, call, script)
 
 
 class PlannedStudy:

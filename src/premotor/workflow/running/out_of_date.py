@@ -9,12 +9,13 @@ import time
 from collections import defaultdict
 from pathlib import Path
 
-from premotor.config.links import LINKS
+from premotor.config.links import SCRATCH
+from premotor.core.text import write_whole
 from premotor.workflow.cache.standing import AFTER_EARLIER
 from premotor.workflow.planning.plan import Plan
 from premotor.workflow.planning.steps import GROUP, Step, Unit
 
-NOTE = LINKS / "why_out_of_date.txt"
+NOTE = SCRATCH / "why_out_of_date.txt"
 MOST_LINES_SHOWN = 8
 
 
@@ -53,14 +54,6 @@ class OutOfDate:
             # A disk with a coarse or a fast clock must not make a stale job look newer than the note.
             if record.exists() and record.stat().st_mtime > written - 2:
                 os.utime(record, (written - 2, written - 2))
-
-
-def write_whole(path: Path, text: str) -> None:
-    """Safe beside another run in the same folder."""
-    path.parent.mkdir(parents=True, exist_ok=True)
-    draft = path.with_name(f".{path.name}.{os.urandom(4).hex()}")
-    draft.write_text(text, encoding="utf-8")
-    draft.replace(path)
 
 
 def _of(unit: Unit) -> str:

@@ -11,20 +11,20 @@ from typing import Any, Literal
 
 from snakemake.io import ancient, directory
 
-from premotor.config.links import LINKS
+from premotor.config.links import SCRATCH
 from premotor.core.errors import PremotorError, listing
-from premotor.core.text import is_dangling
+from premotor.core.text import is_dangling, write_whole
 from premotor.workflow.cache import records
 from premotor.workflow.cache.fingerprint import content_digest
 from premotor.workflow.planning.plan import Plan
 from premotor.workflow.planning.resources import Needs
 from premotor.workflow.planning.steps import BLANK, GROUP, Step, Unit, log_pattern, marked, record_pattern
 from premotor.workflow.running.internals import Invocation
-from premotor.workflow.running.out_of_date import NOTE, OutOfDate, write_whole
+from premotor.workflow.running.out_of_date import NOTE, OutOfDate
 
 Per = Literal["session", "participant", "group"]
 OWN_FILES = "a file of the user's own"
-JOB_FILES = LINKS / "jobs"
+JOB_FILES = SCRATCH / "jobs"
 UNNAMED = -1
 
 
