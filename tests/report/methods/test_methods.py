@@ -91,8 +91,8 @@ def test_rewording_reruns_the_report_and_nothing_else(monkeypatch, tmp_path, pro
         fingerprint.code_fingerprint.cache_clear()
         return found
 
-    def reworded(name):
-        module = as_it_is(name)
+    def reworded(name, *options):
+        module = as_it_is(name, *options)
         return replace(module, digest="reworded") if module and re.search(prose, name) else module
 
     changes = {"results": str(tmp_path), "simulate": {"participants": 4}, "alternatives": None}

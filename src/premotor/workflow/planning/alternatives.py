@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from premotor.alternatives.agreement import MAIN
 from premotor.alternatives.expand import Alternative
 from premotor.alternatives.job_settings import ComparisonSettings, LayoutSettings
-from premotor.workflow.planning.plan import Plan, Section
+from premotor.report.summary.job_settings import Section
+from premotor.workflow.planning.plan import Plan
 from premotor.workflow.planning.steps import GROUP, PlannedJob
 
 

@@ -6,9 +6,10 @@ from graphlib import TopologicalSorter
 from premotor.analyses._shared.base import Analysis, Planning, Stage
 from premotor.analyses._shared.collect_settings import TableSettings
 from premotor.analyses._shared.stage_settings import Shared, StageSettings
+from premotor.report.summary.job_settings import Section
 from premotor.workflow.planning.epochs import EpochSteps
 from premotor.workflow.planning.head import head_inputs
-from premotor.workflow.planning.plan import Plan, Section
+from premotor.workflow.planning.plan import Plan
 from premotor.workflow.planning.steps import GROUP, SESSION_FILE, PlannedJob, Step, Unit
 
 

@@ -8,7 +8,8 @@ from premotor.onsets.output.job_settings import DetectionSettings
 from premotor.onsets.output.result_settings import AgreementSettings, JoiningSettings, OverviewSettings, TraceSettings
 from premotor.onsets.signals.sources import Source, video_path
 from premotor.onsets.video.job_settings import TrackingSettings
-from premotor.workflow.planning.plan import Plan, Section
+from premotor.report.summary.job_settings import Section
+from premotor.workflow.planning.plan import Plan
 from premotor.workflow.planning.steps import GROUP, SESSION_FILE, PlannedJob, Step, Unit
 
 

@@ -1,7 +1,7 @@
 """The steps of a study, and what the report shows of them."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -9,24 +9,10 @@ from typing import Any
 from premotor.config.study import Study
 from premotor.dataset.survey.overview import Described
 from premotor.plotting.palette import condition_colours
+from premotor.report.summary.job_settings import Section
 from premotor.workflow.cache.records import Places, Record, joint_lineage, read_record
 from premotor.workflow.cache.standing import Expected
 from premotor.workflow.planning.steps import GROUP, PlannedJob, Step, Unit
-
-
-@dataclass(frozen=True)
-class Section:
-    """A part of the report. Its files are results: tables, a folder of figures, and text to show first."""
-
-    part: str
-    name: str
-    title: str
-    tables: list[str] = field(default_factory=list)
-    figures: str | None = None
-    text: str | None = None
-    links: dict[str, str] = field(default_factory=dict)
-    pages: dict[str, str] = field(default_factory=dict)
-    """Each session's folder of pictures, to link to."""
 
 
 class Plan:

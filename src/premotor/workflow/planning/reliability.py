@@ -1,9 +1,10 @@
 """Planning the reliability of the analyses that split their trials."""
 
 from premotor.plotting.job_settings import FigureSettings
+from premotor.report.summary.job_settings import Section
 from premotor.stats.reliability.job_settings import ReliabilitySettings
 from premotor.workflow.planning.analyses import AnalysisSteps
-from premotor.workflow.planning.plan import Plan, Section
+from premotor.workflow.planning.plan import Plan
 from premotor.workflow.planning.steps import GROUP, PlannedJob
 
 

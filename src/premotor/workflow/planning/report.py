@@ -17,7 +17,6 @@ from premotor.workflow.planning.analyses import AnalysisSteps
 from premotor.workflow.planning.cleaning import CleaningSteps
 from premotor.workflow.planning.epochs import EpochSteps
 from premotor.workflow.planning.plan import Plan
-from premotor.workflow.planning.plan import Section as PlannedSection
 from premotor.workflow.planning.steps import GROUP, PlannedJob, Step, Unit
 
 _ABSOLUTE_FOLDER = re.compile(r'(?<![^\s"])/(?:[^\s"/]+/)+')
@@ -137,7 +136,7 @@ def _session_in_layout(session: Session, plan: Plan) -> Session:
     return replace(session, page=page, model=model, components=components, trials=trials)
 
 
-def _section_in_layout(section: PlannedSection, plan: Plan) -> Section:
+def _section_in_layout(section: Section, plan: Plan) -> Section:
     inside = plan.places.in_layout
     return Section(
         section.part,

@@ -1,12 +1,13 @@
 """Planning the statistical tests."""
 
 from premotor.analyses._shared.per_trial import TABLE
+from premotor.report.summary.job_settings import Section
 from premotor.stats.data.foreseen import foreseen_labels
 from premotor.stats.data.reading import condition_factors, sources_of, user_tables
 from premotor.stats.data.settings import StatisticalTest
 from premotor.stats.output.job_settings import StatisticsSettings
 from premotor.workflow.planning.analyses import AnalysisSteps
-from premotor.workflow.planning.plan import Plan, Section
+from premotor.workflow.planning.plan import Plan
 from premotor.workflow.planning.steps import GROUP, PlannedJob, Step
 
 

@@ -11,11 +11,10 @@ from contextlib import chdir
 from pathlib import Path
 from typing import Any
 
-import premotor
 from premotor.config.links import SCRATCH, without_braces
 from premotor.config.study import check_study
 from premotor.core.errors import PremotorError
-from premotor.workflow.cache.fingerprint import parsing_once
+from premotor.workflow.cache.fingerprint import PACKAGE, parsing_once
 from premotor.workflow.planning.build import plan_study
 from premotor.workflow.planning.leftovers import leftover_warnings
 from premotor.workflow.planning.plan import Plan
@@ -57,7 +56,7 @@ class PlannedStudy:
         # Groups matter only to a cluster. In a dry run, their cost grows with the square of the sessions.
         groups = {} if call.is_dry_run else submission_groups(plan)
         python = "python" if call.deploys_software else sys.executable
-        command = shlex.join([python, "-P", str(script), str(Path(premotor.__file__).parents[1])])
+        command = shlex.join([python, "-P", str(script), str(PACKAGE.parent)])
         self._run = Run(plan, call, self._stale, Needs(plan), groups, command)
         if self._stale.jobs:
             if call.is_dry_run:
