@@ -15,10 +15,11 @@ from support.sources import background, cap_gain, radial_pattern
 
 from premotor.analyses._shared.clustering import unit
 from premotor.analyses.source_ica.measures import spatial_ica, weighted_by_power
-from premotor.analyses.source_power.measures import cross_spectra, decibels
+from premotor.analyses.source_power.measures import cross_spectra
 from premotor.head.build import VERTICES, build_head, template_layers
 from premotor.head.eloreta import eloreta_kernel, source_power
 from premotor.head.settings import TemplateSettings
+from premotor.spectral.decibels import decibels
 
 SFREQ, SAMPLES, SEEDS = 100, 200, range(20)
 ROWS = int(sys.argv[1]) if sys.argv[1:] else 40

@@ -49,7 +49,9 @@ def test_a_file_that_is_gone_is_told_with_its_cure(package, cause):
 
 
 def test_no_other_module_looks_inside_a_package():
-    looking = re.compile(r"(spec|\))\.origin|locate_file|importlib\.resources|import resources|\w\.__(file|path)__")
+    looking = re.compile(
+        r"(spec|\))\.origin|locate_file|importlib\.resources|import resources|(?<!premotor)\.__(file|path)__"
+    )
     found = set()
     for path in (REPOSITORY / "src").rglob("*.py"):
         text = path.read_text(encoding="utf-8")

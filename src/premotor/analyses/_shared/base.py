@@ -103,12 +103,16 @@ class Context:
             if name not in self.sites and not find_channel(name, self.channels):
                 yield Problem(key, self._absent("site or electrode", name, [*self.sites, *self.channels]))
 
+    def passband(self, epochs: EpochSettings) -> tuple[float, float]:
+        """What both the cleaning's filters and the epochs' own let through, in Hz."""
+        own_low, own_high = epochs.filter.band if epochs.filter else (None, None)
+        highpass = max(self.cleaning.highpass or 0, own_low or 0)
+        return highpass, min(filter(None, [self.cleaning.lowpass, own_high]), default=float("inf"))
+
     def band_problems(self, key: str, names: list[str], epochs: str) -> Iterator[Problem]:
         yield from _repeats(key, names)
         own = self.epochs[epochs].filter
-        own_low, own_high = own.band if own else (None, None)
-        highpass = max(self.cleaning.highpass or 0, own_low or 0)
-        lowpass = min(filter(None, [self.cleaning.lowpass, own_high]), default=float("inf"))
+        highpass, lowpass = self.passband(self.epochs[epochs])
         # A Butterworth filter has no stop band: ratios of power, and phases, survive it.
         sharp = highpass, lowpass
         if own and own.butterworth:

@@ -51,9 +51,7 @@ def _signal_problems(settings: Decoding, context: Context) -> Iterator[Problem]:
     if settings.passband and set(settings.models) - set(POWER_MODELS):
         low, high = settings.passband
         yield from context.nyquist_problems("passband", high)
-        own_low, own_high = epochs.filter.band if epochs.filter else (None, None)
-        highpass = max(context.cleaning.highpass or 0, own_low or 0)
-        lowpass = min(filter(None, [context.cleaning.lowpass, own_high]), default=float("inf"))
+        highpass, lowpass = context.passband(epochs)
         if low < highpass or high > lowpass:
             yield Problem(
                 "passband",

@@ -9,10 +9,11 @@ import numpy as np
 
 from premotor.analyses._shared.influence import Influence
 from premotor.analyses._shared.odd_trials import loud
-from premotor.analyses.source_power.measures import decibels, erd_percent
+from premotor.analyses.source_power.measures import erd_percent
 from premotor.core.labels import Row
 from premotor.head.eloreta import source_power
 from premotor.io.arrays import Array
+from premotor.spectral.decibels import decibels
 
 
 @dataclass(frozen=True)

@@ -34,9 +34,5 @@ def band_weights(frequencies: Array, bands: Sequence[Sequence[float]]) -> Array:
     return np.clip(frequencies + half, lows, highs) - np.clip(frequencies - half, lows, highs)
 
 
-def decibels(power: Array) -> Array:
-    return 10 * np.log10(np.where(power > 0, power, np.nan))
-
-
 def erd_percent(power: Array, reference: Array) -> Array:
     return 100 * (power / np.where(reference > 0, reference, np.nan) - 1)

@@ -9,7 +9,7 @@ import numpy as np
 from premotor.analyses._shared.influence import Influence
 from premotor.analyses._shared.stage_settings import StageJob
 from premotor.analyses.source_power.deciding import Weighing
-from premotor.analyses.source_power.measures import cross_spectra, decibels, erd_percent
+from premotor.analyses.source_power.measures import cross_spectra, erd_percent
 from premotor.analyses.source_power.settings import SourcePower
 from premotor.core.findings import Findings
 from premotor.epochs.trials import ConditionTrials, Trials
@@ -19,6 +19,7 @@ from premotor.head.grid import Grid
 from premotor.head.inverse import TooFewChannels, session_inverse
 from premotor.head.outputs import session_grid, write_maps
 from premotor.io.arrays import Array, NamedArray, in_window, write_arrays
+from premotor.spectral.decibels import decibels
 
 
 @dataclass(frozen=True)

@@ -9,11 +9,12 @@ import numpy as np
 
 from premotor.analyses._shared.influence import Influence
 from premotor.analyses._shared.odd_trials import loud
-from premotor.analyses.spectrum.measures import asymmetry, decibels, peak_frequency, r2_strength
+from premotor.analyses.spectrum.measures import asymmetry, peak_frequency, r2_strength
 from premotor.analyses.spectrum.places import Place
 from premotor.analyses.spectrum.settings import R2, Spectrum
 from premotor.analyses.spectrum.spectra import Cell, Spectra
 from premotor.io.arrays import Array, in_window
+from premotor.spectral.decibels import decibels
 from premotor.spectral.r_squared import signed_r2
 from premotor.spectral.welch import band_weights
 

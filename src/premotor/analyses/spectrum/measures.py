@@ -44,10 +44,6 @@ def asymmetry(first: float, second: float) -> float:
     return (first - second) / (first + second)
 
 
-def decibels(power: Array) -> Array:
-    return 10 * np.log10(np.where(power > 0, power, np.nan))
-
-
 def r2_strength(values: Array, pick: str) -> Array:
     """Above zero where a signed r² has the sign that is looked for."""
     return np.nan_to_num({"negative": -values, "positive": values, "either": np.abs(values)}[pick])

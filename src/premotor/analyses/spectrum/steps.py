@@ -8,7 +8,7 @@ import numpy as np
 from premotor.analyses._shared.influence import Influence
 from premotor.analyses._shared.per_trial import add_trial_values
 from premotor.analyses.spectrum.deciding import Weighing
-from premotor.analyses.spectrum.measures import asymmetry, decibels, peak_frequency, r2_strength, trial_spectra
+from premotor.analyses.spectrum.measures import asymmetry, peak_frequency, r2_strength, trial_spectra
 from premotor.analyses.spectrum.places import Place, region_places, side_names
 from premotor.analyses.spectrum.settings import R2, Spectrum, SpectrumSettings
 from premotor.analyses.spectrum.spectra import Cell, Spectra
@@ -17,6 +17,7 @@ from premotor.core.job import Job
 from premotor.core.labels import NOT_APPLICABLE
 from premotor.epochs.trials import Trials
 from premotor.io.arrays import Array, NamedArray, in_time_order, in_window, write_arrays
+from premotor.spectral.decibels import decibels
 from premotor.spectral.r_squared import signed_r2
 from premotor.spectral.welch import band_weights
 
