@@ -22,7 +22,8 @@ from typing import Any
 from premotor.workflow.running.client import ADDRESS_VARIABLE
 from premotor.workflow.running.run import ONE_THREAD, read_job, run_job
 
-# What jobs import only once they need it. Each job's own module is loaded when it is first asked for.
+# What jobs import only once they need it; one that has moved is passed over. Each job's own module is loaded when it
+# is first asked for.
 _PRELOADED = (
     "scipy.signal",
     "mne.io.fiff",
