@@ -56,3 +56,10 @@ def participant_row(settings: SimulateSettings, seed: int, participant: str) -> 
         "lesion_side": rng.choice(["left", "right"]),
         "baseline_score": draw_traits(settings, seed, participant, SESSIONS[0]).score,
     }
+
+
+def session_rows(settings: SimulateSettings, seed: int, participant: str) -> list[dict[str, object]]:
+    return [
+        {"session_id": f"ses-{session}", "score": draw_traits(settings, seed, participant, session).score}
+        for session in SESSIONS
+    ]

@@ -2,20 +2,27 @@
 
 from pathlib import Path
 
-from premotor.core.labels import format_cell
+from premotor.core.labels import Row, format_cell
 from premotor.dataset.events.tables import entity_columns
 from premotor.dataset.survey.overview import Dataset, Described
 from premotor.simulate.layout import PARTICIPANTS_TABLE, participant_ids, runs_of, sessions_table
-from premotor.simulate.people import participant_row
+from premotor.simulate.people import participant_row, session_rows
 from premotor.simulate.settings import SimulateSettings
 
 
 def planned_dataset(settings: SimulateSettings, seed: int, root: Path) -> Dataset:
     participants = participant_ids(settings)
-    rows = [participant_row(settings, seed, participant) for participant in participants]
-    table = [{column: format_cell(cell) for column, cell in row.items()} for row in rows]
     runs = [run for participant in participants for run in runs_of(settings, seed, participant)]
     described = [Described(run.recording, run.sidecars, run.events, entity_columns(run.recording)) for run in runs]
     return Dataset(
-        root, described, PARTICIPANTS_TABLE, list(map(sessions_table, participants)), planned_participants=table
+        root,
+        described,
+        PARTICIPANTS_TABLE,
+        list(map(sessions_table, participants)),
+        planned_participants=_as_text([participant_row(settings, seed, name) for name in participants]),
+        planned_sessions={name: _as_text(session_rows(settings, seed, name)) for name in participants},
     )
+
+
+def _as_text(rows: list[dict[str, object]]) -> list[Row]:
+    return [{column: format_cell(cell) for column, cell in row.items()} for row in rows]

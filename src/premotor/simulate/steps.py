@@ -15,7 +15,7 @@ from premotor.simulate import signals, truth
 from premotor.simulate.anatomy import Anatomy
 from premotor.simulate.job_settings import SimulationSettings
 from premotor.simulate.layout import EEG, EMG, SESSIONS, SimulatedRun, participant_ids, runs_of
-from premotor.simulate.people import draw_traits, participant_row
+from premotor.simulate.people import draw_traits, participant_row, session_rows
 
 README = """\
 A study simulated by premotor. No person was recorded.
@@ -47,8 +47,7 @@ def write_participant(job: Job[SimulationSettings]) -> None:
     settings, seed = job.settings.simulate, job.settings.seed
     anatomy = Anatomy(TemplateHead.read(job.input("head")), seed, job.participant)
     traits = {session: draw_traits(settings, seed, job.participant, session) for session in SESSIONS}
-    rows = [{"session_id": f"ses-{session}", "score": traits[session].score} for session in SESSIONS]
-    write_table(job.outputs["sessions"], rows)
+    write_table(job.outputs["sessions"], session_rows(settings, seed, job.participant))
     root = job.outputs["sessions"].parents[1]
     for run in runs_of(settings, seed, job.participant):
         _write_run(root, run, np.vstack([signals.eeg(run, anatomy, traits[run.session]), signals.emg(run)]))

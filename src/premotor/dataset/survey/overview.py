@@ -54,6 +54,8 @@ class Dataset:
     excluded: list[Recording] = field(default_factory=list)
     planned_participants: list[Row] | None = field(default=None, compare=False)
     """The rows of a `participants.tsv` that is simulated, and so may not exist yet."""
+    planned_sessions: dict[str, list[Row]] = field(default_factory=dict, compare=False)
+    """Likewise each participant's `sessions.tsv`."""
 
     @cached_property
     def sessions(self) -> dict[str, list[Described]]:
