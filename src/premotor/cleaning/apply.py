@@ -12,6 +12,7 @@ from premotor.cleaning.header import Origin, after_filter, session_info
 from premotor.cleaning.inspection import Inspection, bridge_pulses
 from premotor.cleaning.job_settings import ApplySettings
 from premotor.cleaning.labels import COMPONENT_COLUMNS, label_components, overrule
+from premotor.cleaning.mirroring import Mirror
 from premotor.cleaning.model import CleaningModel
 from premotor.cleaning.preview import SPECTRUM_SECONDS, write_preview
 from premotor.cleaning.runs import Run, read_run
@@ -20,6 +21,7 @@ from premotor.cleaning.spatial import reference_matrix, removal_matrix
 from premotor.core.errors import PremotorError, listing
 from premotor.core.findings import Findings
 from premotor.core.job import Job
+from premotor.core.labels import natural_key
 from premotor.dataset.continuity.spans import Samples
 from premotor.dataset.events.embedded import own_events
 from premotor.io.arrays import Array
@@ -38,7 +40,8 @@ def apply_cleaning(job: Job[ApplySettings]) -> None:
         overrule(components, job.settings.decision, model.fit_code, found.notes)
     removed = [component["component"] for component in components if component["removed"]]
     reference = _reference(model, settings, found)
-    matrix = cleaning_matrix(model, removed, reference)
+    mirror = _mirror(job, model, found)
+    matrix = cleaning_matrix(model, removed, mirror.as_recorded(reference) if mirror else reference)
 
     pieces: list[Array] = []
     origins = []
@@ -67,6 +70,8 @@ def apply_cleaning(job: Job[ApplySettings]) -> None:
             pieces.append(mix_in_place(matrix, _filtered_stretch(run, span, seen, model, sfreq, settings)))
             if recorded is not None:
                 write_preview(job.outputs["preview"], recorded, pieces[0], sfreq)
+            if mirror:
+                pieces[-1] = mirror.signal(pieces[-1], reference)
             start = about.stretches[-1].stop if about.stretches else 0
             stretch = Stretch(
                 name, span[0] / run.sfreq, start, start + pieces[-1].shape[1], seen.timeline.at_breaks(span)
@@ -79,12 +84,13 @@ def apply_cleaning(job: Job[ApplySettings]) -> None:
         del run
 
     assert sfreq is not None
-    info = session_info(model, sfreq, origins, is_referenced=reference != "recorded")
+    info = session_info(mirror.model() if mirror else model, sfreq, origins, is_referenced=reference != "recorded")
     info = after_filter(info, settings.highpass, settings.lowpass)
     write_cleaned(job.outputs["signal"], joined(pieces), info, about)
     # Only data in which no channel, and no mean of channels, is the reference has its full rank.
     rank = model.rank - len(removed) + (reference == "recorded" and not holds_reference)
-    replace(about, rank=rank, sfreq=float(np.float32(sfreq))).write(job.outputs["sidecar"])
+    about = replace(about, rank=rank, sfreq=float(np.float32(sfreq)))
+    (mirror.sidecar(about) if mirror else about).write(job.outputs["sidecar"])
     write_table(job.outputs["components"], components, COMPONENT_COLUMNS)
     _count(model, components, about.stretches[-1].stop / sfreq - marked_s, found)
     replace(found, notes=list(dict.fromkeys(found.notes))).write(job.outputs["findings"])
@@ -98,6 +104,16 @@ def _reference(model: CleaningModel, settings: CleaningSettings, found: Findings
             "They are analysed as they were recorded, whatever cleaning.reference says.",
         )
     return "recorded" if model.bipolar else settings.reference
+
+
+def _mirror(job: Job[ApplySettings], model: CleaningModel, found: Findings) -> Mirror | None:
+    if not (settings := job.settings.mirrored):
+        return None
+    # The run whose positions the fit took.
+    first = min((run.recording for run in job.settings.runs), key=lambda recording: natural_key(recording.name))
+    mirror = Mirror.of(job.bids_root, first, model, settings)
+    mirror.tell(settings.reason, found)
+    return mirror
 
 
 def cleaning_matrix(model: CleaningModel, removed: list[int], reference: str | list[str]) -> Array:

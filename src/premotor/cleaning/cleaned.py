@@ -50,6 +50,8 @@ class CleanedSidecar:
     """Groups of electrodes that gel has joined."""
     sfreq: float = 0.0
     """The signal's rate, in the single precision of its file. It is 0 in the first release's results."""
+    mirrored_from: dict[str, str] = field(default_factory=dict)
+    """If `flip` has mirrored the session, the electrode at which each channel was recorded."""
 
     def clear_of_bad_spans(self, recording: str, sfreq: float) -> list[Stretch]:
         """The parts of a recording in which trials can lie."""

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 
+from premotor.cleaning.flip import Mirrored
 from premotor.cleaning.settings import ChannelVerdicts, CleaningSettings, ComponentVerdicts
 from premotor.core.job import JobSettings
 from premotor.core.labels import Row
@@ -41,3 +42,4 @@ class ApplySettings(JobSettings):
     cleaning: CleaningSettings
     runs: list[RunToClean]
     decision: ComponentVerdicts
+    mirrored: Mirrored | None = None

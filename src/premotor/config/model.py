@@ -6,6 +6,7 @@ from pydantic import BeforeValidator, Field, SerializeAsAny, model_validator
 
 from premotor.analyses._shared.base import Analysis
 from premotor.analyses._shared.registry import KINDS, settings_class
+from premotor.cleaning.flip import FlipSetting
 from premotor.cleaning.settings import CleaningSettings
 from premotor.core.errors import listing, unknown
 from premotor.core.settings import Band, Name, Settings
@@ -45,6 +46,9 @@ class Config(Settings):
     select: SelectSettings = SelectSettings()
     events: EventSettings = EventSettings()
     cleaning: CleaningSettings = CleaningSettings()
+    flip: FlipSetting = {}
+    """Mirror left and right after cleaning, for those whose column of `participants.tsv` or `sessions.tsv` holds this
+    label. `{lesion: right}` puts every lesion on the left."""
     sites: dict[str, Site] = {}
     """Named signals. Any electrode is a site already."""
     bands: dict[str, Band] = {

@@ -9,6 +9,7 @@ from premotor.analyses._shared.base import Context
 from premotor.config.caps import settled_cleaning
 from premotor.config.checks import study_problems
 from premotor.config.decisions import SessionDecision, decisions_problems, read_decisions, with_breaks_decided
+from premotor.config.flip_checks import flip_problems
 from premotor.config.messages import describe
 from premotor.config.model import Config
 from premotor.config.salvage import salvage
@@ -80,8 +81,11 @@ def examine_study(given: dict[str, Any], source: str) -> tuple[Study | None, lis
         errors.append(str(error))
     dataset = with_breaks_decided(dataset, decisions, config.cleaning.breaks == "auto")
     cleaning = settled_cleaning(config, dataset)
-    context = Context(dataset, cleaning, config.sites, config.bands, config.epochs, config.analyses, config.onsets)
+    context = Context(
+        dataset, cleaning, config.sites, config.bands, config.epochs, config.analyses, config.onsets, config.flip
+    )
     problems += rename_problems(dataset, config.cleaning.rename)
+    problems += flip_problems(context)
     problems += [problem for problem in study_problems(config, context) if not salvaged.explains(problem)]
     if overruled := list(decisions_problems(decisions, context)):
         errors.append(describe(str(decisions_file), overruled))

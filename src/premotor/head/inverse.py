@@ -8,6 +8,7 @@ import scipy.spatial
 
 from premotor.core.errors import PremotorError
 from premotor.core.job import Job
+from premotor.dataset.electrodes.opposites import ACROSS_THE_MIDLINE
 from premotor.epochs.trials import Trials
 from premotor.head.atlas import region_numbers
 from premotor.head.electrodes import place_electrodes
@@ -64,9 +65,13 @@ def session_inverse(job: Job[object], trials: Trials, settings: HeadSettings) ->
             f"{settings.min_channels}"
         )
     head = TemplateHead.read(job.input("head"))
+    # An own head is not mirrored with the signal. So it takes the electrodes as recorded, and its sources change sides.
+    turns_back = bool(about.mirrored_from and (settings.forward or settings.freesurfer))
+    recorded = [about.mirrored_from[name] for name in channels] if turns_back else channels
+    side = ACROSS_THE_MIDLINE if turns_back else 1
     if settings.forward:
-        forward = read_forward(job, channels, settings)
-        distances, nearest = scipy.spatial.KDTree(forward.sources).query(head.voxels)
+        forward = read_forward(job, recorded, settings)
+        distances, nearest = scipy.spatial.KDTree(forward.sources).query(head.voxels * side)
         kept = distances <= settings.reach
         if not kept.any():
             raise PremotorError(f"No source of {job.input('forward')} lies in the brain. Check its transform.")
@@ -75,10 +80,15 @@ def session_inverse(job: Job[object], trials: Trials, settings: HeadSettings) ->
         if unplaced := [name for name, point in zip(channels, positions, strict=True) if np.isnan(point).any()]:
             raise PremotorError(unplaced_message(unplaced))
         kept = np.ones(len(head.voxels), dtype=bool)
-        electrodes = place_electrodes(head, channels, positions, about.placed_by)
+        electrodes = place_electrodes(head, recorded, positions * side, about.placed_by)
         weights = eloreta_kernel(head.lead_field(electrodes), settings.snr)
+        if turns_back:
+            distances, nearest = scipy.spatial.KDTree(head.voxels).query(head.voxels * side)
+            kept = distances <= settings.reach
+            weights = weights[nearest[kept]]
     kernel = np.zeros((*weights.shape[:2], len(trials.channels)))
     kernel[..., rows] = _NANO_PER_MICRO * weights
+    scalp = Surface(head.vertices * side, head.triangles[:, ::-1]) if turns_back else head.scalp
     return Inverse(
-        kernel, head.voxels[kept], head.regions[kept], dict(zip(channels, electrodes, strict=True)), head.scalp
+        kernel, head.voxels[kept], head.regions[kept], dict(zip(channels, electrodes * side, strict=True)), scalp
     )

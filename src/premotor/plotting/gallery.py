@@ -1,5 +1,6 @@
 """A folder of figures, with the captions that the report shows."""
 
+import textwrap
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any, Protocol, Self
@@ -13,23 +14,28 @@ from premotor.io.tables import write_table
 from premotor.plotting.style import CONDITION_COLOURS
 
 INDEX = "figures.json"
+_LETTERS_PER_INCH = 14
 
 
 class Coloured(Protocol):
     @property
     def colours(self) -> Mapping[str, str]: ...
 
+    @property
+    def sides(self) -> str: ...
+
 
 class Gallery:
-    def __init__(self, folder: Path, colours: Mapping[str, str] | None = None) -> None:
+    def __init__(self, folder: Path, colours: Mapping[str, str] | None = None, sides: str = "") -> None:
         self.folder = folder
+        self._sides = sides
         self._colours = colours or {}
         self._captions: dict[str, str] = {}
 
     @classmethod
     def of(cls, job: Job[Coloured]) -> Self:
         """The job's folder of figures, inside which `colours` gives each condition its colour in the study."""
-        return cls(job.outputs["figures"], job.settings.colours)
+        return cls(job.outputs["figures"], job.settings.colours, job.settings.sides)
 
     def __enter__(self) -> Self:
         self.folder.mkdir(parents=True, exist_ok=True)
@@ -42,6 +48,14 @@ class Gallery:
 
     def add(self, name: str, figure: Figure, caption: str, numbers: Iterable[Mapping[str, Any]] = ()) -> None:
         """Save a figure as PNG and SVG, with the numbers that it shows beside it."""
+        if self._sides:
+            # On the figure too, as it will be pasted without its caption.
+            lines = [
+                figure.get_supxlabel(),
+                textwrap.fill(self._sides, round(_LETTERS_PER_INCH * figure.get_figwidth())),
+            ]
+            figure.supxlabel("\n".join(filter(None, lines)), fontsize="small")
+            caption = f"{caption} {self._sides}"
         FigureCanvasAgg(figure)
         if layout := figure.get_layout_engine():
             # Once, and not in a rehearsal before each save.

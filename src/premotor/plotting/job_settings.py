@@ -9,3 +9,5 @@ from premotor.core.job import JobSettings
 class FigureSettings(JobSettings):
     colours: dict[str, str]
     """Each condition's, which is the same throughout the study."""
+    sides: str = ""
+    """What left and right mean under `flip`."""

@@ -63,6 +63,7 @@ class Context:
     epochs: Mapping[str, EpochSettings]
     analyses: Mapping[str, "Analysis"]
     onsets: Mapping[str, Any]
+    flip: Mapping[str, str] = field(default_factory=dict)
 
     @property
     def sfreq(self) -> float | None:
@@ -178,6 +179,8 @@ class Analysis(Settings):
     """What each measure means, for the data dictionary."""
     columns: ClassVar[Mapping[str, str]] = {}
     """What each of the analysis's own columns means."""
+    reads_eeg: ClassVar[bool] = True
+    """If not, `flip` does not touch it."""
 
     def stages(self) -> list[Stage]:
         raise NotImplementedError

@@ -15,6 +15,8 @@ def collect_tables(job: Job[TableSettings]) -> None:
     if repeated := [key for key, count in keys.items() if count > 1]:
         raise ValueError(f"two rows of the measures table share the key {repeated[0]}")
     columns = MEASURE_COLUMNS | job.settings.columns
+    if sides := job.settings.sides:
+        columns |= {name: f"{columns[name]} {sides}" for name in ("site", "value")}
     write_described(job.outputs["table"], measures, list(MEASURE_COLUMNS), columns, job.settings.measures)
     for name in job.settings.extra_tables:
         rows = [row for findings in everyone for row in findings.tables.get(name, [])]

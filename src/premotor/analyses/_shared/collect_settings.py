@@ -11,3 +11,5 @@ class TableSettings(JobSettings):
     columns: dict[str, str]
     """What each means."""
     extra_tables: list[str]
+    sides: str = ""
+    """What left and right mean under `flip`."""

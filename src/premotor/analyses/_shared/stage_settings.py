@@ -24,6 +24,8 @@ class StageSettings(JobSettings, Generic[A]):
     """Each participant and session of a job that spans several."""
     colours: dict[str, str] = field(default_factory=dict)
     """Each condition's, for the job that draws."""
+    sides: str = ""
+    """For that job too: what left and right mean under `flip`."""
 
     def dataset_files(self) -> list[str]:
         """Those that the job reads itself, which become its input `raw`."""

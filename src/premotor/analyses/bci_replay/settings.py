@@ -9,6 +9,7 @@ from pydantic import model_validator
 from premotor.analyses._shared.base import Analysis, Context, Planning, Stage
 from premotor.analyses._shared.per_trial import TRIAL_COLUMNS, TRIAL_TABLES
 from premotor.analyses._shared.stage_settings import StageSettings
+from premotor.cleaning.flip import Mirrored, mirrored
 from premotor.cleaning.settings import ReadingSettings
 from premotor.core.errors import PremotorError
 from premotor.core.labels import NOT_APPLICABLE, natural_key, to_number
@@ -118,6 +119,7 @@ class BciReplay(Analysis):
             calibrating=[run.recording for run in self._calibrating(context, runs)],
             frequency=frequency,
             reading=context.cleaning.only({"channel_types", "scale", "restore_reference", "channels", "stimulation"}),
+            mirrored=mirrored(context.flip, context.dataset, runs[0].recording, context.cleaning.montage),
             **planning.shared,
         )
 
@@ -205,6 +207,7 @@ class ReplaySettings(StageSettings[BciReplay]):
     frequency: float | None
     """This participant's, unless calibration is to find it."""
     reading: ReadingSettings
+    mirrored: Mirrored | None = None
 
     def dataset_files(self) -> list[str]:
         return [path for one in self.replayed + self.calibrating for path in one.signal_files() + one.event_files()]

@@ -6,11 +6,14 @@ from premotor.analyses.bci_replay.detector import filter_forwards
 from premotor.analyses.bci_replay.settings import BciReplay
 from premotor.cleaning.cleaned import MICROVOLTS
 from premotor.cleaning.detection import spoiling_as_recorded
+from premotor.cleaning.flip import Mirrored
 from premotor.cleaning.settings import ReadingSettings
 from premotor.core.channels import find_channel, match_channels
-from premotor.core.errors import PremotorError
+from premotor.core.errors import PremotorError, listing
 from premotor.dataset.continuity.stimulation import bridge, pulse_spans
 from premotor.dataset.electrodes.derivations import is_bipolar
+from premotor.dataset.electrodes.opposites import Opposite, needs_positions, opposite_names, opposites
+from premotor.dataset.electrodes.positions import find_positions
 from premotor.dataset.reading.amplitude import scale_of
 from premotor.epochs.settings import Site
 from premotor.epochs.sites import site_named
@@ -20,7 +23,9 @@ from premotor.onsets.signals.pulses import declared_pulses
 from premotor.onsets.signals.reading import NoSignal, Opened
 
 
-def site_signal(run: Opened, settings: BciReplay, sites: dict[str, Site], reading: ReadingSettings) -> Trace:
+def site_signal(
+    run: Opened, settings: BciReplay, sites: dict[str, Site], reading: ReadingSettings, mirrored: Mirrored | None = None
+) -> Trace:
     sfreq = run.raw.info["sfreq"]
     if settings.filter[1] >= sfreq / 2:
         raise PremotorError(f"{run.recording.signal} holds nothing above {sfreq / 2:g} Hz. Lower the replay's filter.")
@@ -29,7 +34,8 @@ def site_signal(run: Opened, settings: BciReplay, sites: dict[str, Site], readin
     if stimulation := reading.stimulation:
         bridge(eeg, pulse_spans(declared_pulses(run, stimulation), stimulation.window, sfreq, eeg.shape[1]))
     site = site_named(settings.site, sites)
-    weights = _weights(run, names, eeg, site, settings.reference == "average", reading)
+    recorded = _mirrored_electrodes(run, site, reading, mirrored) if mirrored else list(map(Opposite, site.electrodes))
+    weights = _weights(run, names, eeg, site, recorded, settings.reference == "average", reading)
     if (used := np.flatnonzero(weights)).size == 0:
         raise NoSignal(f"{settings.site} is the reference, and so is flat")
     signal, parts = np.full(eeg.shape[1], np.nan), run.timeline(eeg).without_bad_spans()
@@ -38,15 +44,34 @@ def site_signal(run: Opened, settings: BciReplay, sites: dict[str, Site], readin
     return Trace(filter_forwards(signal, sfreq, [start for start, _ in parts], settings), sfreq)
 
 
-def _weights(run: Opened, names: list[str], eeg: Array, site: Site, average: bool, reading: ReadingSettings) -> Array:
+def _mirrored_electrodes(run: Opened, site: Site, reading: ReadingSettings, mirrored: Mirrored) -> list[Opposite]:
+    """Those at which the site's electrodes were recorded."""
+    cap = [name for name, kind in zip(run.raw.ch_names, run.raw.get_channel_types(), strict=True) if kind == "eeg"]
+    cap += [name for name in filter(None, [reading.restore_reference]) if not find_channel(name, cap)]
+    positions = find_positions(run.root, run.recording, cap, mirrored.montage)[0] if needs_positions(cap) else {}
+    found = opposite_names(site.electrodes, opposites(cap, positions))
+    if lone := [name for name in site.electrodes if name not in found]:
+        raise NoSignal(f"it is mirrored, and has no EEG channel opposite {listing(lone)}")
+    return [found[name] for name in site.electrodes]
+
+
+def _weights(
+    run: Opened,
+    names: list[str],
+    eeg: Array,
+    site: Site,
+    recorded: list[Opposite],
+    average: bool,
+    reading: ReadingSettings,
+) -> Array:
     unusable = dict.fromkeys(run.raw.info["bads"], "is marked bad")
     unusable |= spoiling_as_recorded(names, eeg, run.raw.info["sfreq"], list(reading.channel_types))
     weights = np.zeros(len(names))
-    for electrode, weight in zip(site.electrodes, site.weights, strict=True):
+    for (electrode, sign), weight in zip(recorded, site.weights, strict=True):
         if match := find_channel(electrode, unusable):
             raise NoSignal(f"{match} {unusable[match]}")
         if match := find_channel(electrode, names):
-            weights[names.index(match)] += weight
+            weights[names.index(match)] += sign * weight
         elif not find_channel(electrode, [reading.restore_reference or ""]):
             raise NoSignal(f"it has no EEG channel {electrode}")
     if average and site.mean and not is_bipolar(names, run.sidecars.reference):

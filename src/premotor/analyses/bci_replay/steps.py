@@ -52,7 +52,7 @@ def _amplitudes(
 ) -> Array:
     """(Task, rest) × cues × bins."""
     try:
-        trace = site_signal(run, settings, job.settings.sites, job.settings.reading)
+        trace = site_signal(run, settings, job.settings.sites, job.settings.reading, job.settings.mirrored)
     except NoSignal as cause:
         findings.exclude(f"{run.recording.name} is left out: {cause}", site=settings.site)
         return np.full((2, len(cues), len(centres)), np.nan)

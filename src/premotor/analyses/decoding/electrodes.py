@@ -1,12 +1,11 @@
 """Electrodes mirrored from left to right, and laid on a dense grid."""
 
 import math
-import re
 
 import numpy as np
 
-from premotor.core.channels import is_numbered_cap, ten_five_name
 from premotor.core.errors import PremotorError, listing
+from premotor.dataset.electrodes.opposites import opposites
 from premotor.io.arrays import Array
 
 FEWEST_ON_A_GRID = 4
@@ -15,16 +14,13 @@ EMPTY = -1
 
 def mirror_order(sites: list[str]) -> list[int]:
     """For each electrode, the index of the one across the midline: C4 for C3, and Cz for Cz."""
-    names = [None if is_numbered_cap(sites) else ten_five_name(site) for site in sites]
-    partners = [
-        name and re.sub(r"\d+", lambda n: str(int(n[0]) + (1 if int(n[0]) % 2 else -1)), name) for name in names
-    ]
-    if lone := [site for site, partner in zip(sites, partners, strict=True) if not partner or partner not in names]:
+    pairs = opposites(sites, {})
+    if lone := [site for site in sites if site not in pairs or pairs[site].sign < 0]:
         raise PremotorError(
             f"mcl_swt mirrors the cap, and finds no electrode opposite {listing(lone)}. "
             "List pairs by their 10-05 names, as in  sites: [C3, Cz, C4]."
         )
-    return [names.index(partner) for partner in partners]
+    return [sites.index(pairs[site].name) for site in sites]
 
 
 def dense_grid(sites: list[str], positions: Array) -> Array:

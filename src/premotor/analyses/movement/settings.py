@@ -17,6 +17,7 @@ class Movements(Analysis):
     detectors: OneOrMore[str]
     """Names under `onsets`. Each becomes a `site`."""
 
+    reads_eeg = False
     title = "Classes of movement and reaction times"
     figures = "premotor.analyses.movement.figures:draw"
     methods = "premotor.analyses.movement.methods:describe"

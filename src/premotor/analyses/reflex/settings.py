@@ -48,6 +48,7 @@ class Reflex(Analysis):
     trials: Literal["all", "kept"] = "all"
     """`kept` leaves out the trials that the EEG's epochs dropped. Those may be many, for the stimulus's artefact."""
 
+    reads_eeg = False
     title = "Reflexes"
     figures = "premotor.analyses.reflex.figures:draw"
     methods = "premotor.analyses.reflex.methods:describe"

@@ -9,12 +9,11 @@ from pydantic import Field, model_validator
 from premotor.analyses._shared.base import RESULTS, Analysis, Context, Planning, Stage
 from premotor.analyses._shared.per_trial import TRIAL_COLUMNS, TRIAL_TABLES
 from premotor.analyses._shared.stage_settings import StageSettings
+from premotor.cleaning.flip import OTHER_SIDE, SIDES, Flip
 from premotor.core.errors import PremotorError, listing, unknown
 from premotor.core.settings import AnyNumberOf, Band, Count, OneOrMore, Positive, Problem, Settings, Window
 from premotor.dataset.survey.participant_cells import participant_cells
 from premotor.spectral.model_order import order_problems
-
-SIDES = {"left": "left", "l": "left", "right": "right", "r": "right"}
 
 
 class Hemispheres(Settings):
@@ -126,6 +125,9 @@ class Spectrum(Analysis):
             return super().job_settings(planning)
         cells = participant_cells(planning.context.dataset, self.lesion) if self.lesion else {}
         side = SIDES.get(cells.get(planning.runs[0].recording.participant, "").lower())
+        flip = Flip.of(planning.context.flip)
+        if side and flip and flip.mirrors(planning.context.dataset, planning.runs[0].recording):
+            side = OTHER_SIDE[side]
         return SpectrumSettings(analysis=self, lesion=side, **planning.shared)
 
     def problems(self, context: Context) -> Iterator[Problem]:
@@ -184,4 +186,4 @@ class Spectrum(Analysis):
 class SpectrumSettings(StageSettings[Spectrum]):
     analysis: Spectrum
     lesion: str | None
-    """This participant's side."""
+    """This participant's side, after any mirroring."""

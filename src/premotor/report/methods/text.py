@@ -12,7 +12,7 @@ from premotor.core.labels import NOT_APPLICABLE
 from premotor.prose.facts import Facts, Reference
 from premotor.prose.references import MNE
 from premotor.prose.words import counted, joined
-from premotor.report.methods import cleaning, epochs, faults, onsets, robustness, statistics
+from premotor.report.methods import cleaning, epochs, faults, mirroring, onsets, robustness, statistics
 from premotor.report.methods.dataset import Described
 from premotor.report.summary.job_settings import Section
 from premotor.report.summary.left_out import is_of_values
@@ -52,7 +52,7 @@ def write_methods(results: Results) -> Methods:
     # Sentences cite as they are drawn, and the software's come last, as they list what the others used.
     parts: dict[str, list[Iterable[str]]] = {
         "Participants and recordings": [dataset.participants(), dataset.recordings(facts), faults.describe(results)],
-        "Cleaning": cleaning.paragraphs(results, dataset, facts),
+        "Cleaning": [*cleaning.paragraphs(results, dataset, facts), mirroring.describe(results)],
         "Movement detection": [onsets.describe(results, section, facts) for section in results.sections("onsets")],
         "Epochs": [epochs.describe(results, name, facts) for name in config.epochs],
         "Measures": [_analysis(results, section, facts) for section in results.sections("analyses")],

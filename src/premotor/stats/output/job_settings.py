@@ -18,3 +18,5 @@ class StatisticsSettings(JobSettings):
     """These three are as in `Inputs`."""
     colours: dict[str, str]
     seed: int
+    sides: str = ""
+    """What left and right mean under `flip`."""

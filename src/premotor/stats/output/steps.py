@@ -35,7 +35,7 @@ def make_test(job: Job[StatisticsSettings]) -> None:
         for sample, outcome in members
         for result in outcome.results
     ]
-    _write_results(job.outputs["table"], rows)
+    _write_results(job.outputs["table"], rows, job.settings.sides)
     for part in test.parts:
         rows = [_of_member(sample, row) for sample, outcome in members for row in outcome.parts.get(part, [])]
         write_table(job.outputs[part], rows, [] if rows else ["term"])
@@ -63,10 +63,11 @@ def _of_member(sample: Sample, row: Record) -> Record:
     return {f"each_{name}" if name in row else name: label for name, label in sample.member.items()} | row
 
 
-def _write_results(path: Path, rows: list[Record]) -> None:
+def _write_results(path: Path, rows: list[Record], sides: str) -> None:
     write_table(path, rows)
     columns = dict.fromkeys(column for row in rows for column in row)
     meanings = dict.fromkeys(columns, "The member of the family of tests.") | COLUMNS | EXTRA_COLUMNS
+    meanings["estimate"] = f"{meanings['estimate']} {sides}".strip()
     write_json(path.with_suffix(".json"), {column: {"Description": meanings[column]} for column in columns})
 
 

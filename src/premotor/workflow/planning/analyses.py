@@ -10,6 +10,7 @@ from premotor.report.summary.job_settings import Section
 from premotor.workflow.planning.epochs import EpochSteps
 from premotor.workflow.planning.head import head_inputs
 from premotor.workflow.planning.plan import Plan
+from premotor.workflow.planning.sides import sides_of
 from premotor.workflow.planning.steps import GROUP, SESSION_FILE, PlannedJob, Step, Unit
 
 
@@ -48,6 +49,8 @@ def _plan_analysis(plan: Plan, name: str, analysis: Analysis, trials: EpochSteps
         if stage.head:
             inputs |= head_inputs(plan, stage.head, unit)
         settings = _settings(plan, analysis, stage, sessions, colours)
+        if stage.function == analysis.figures:
+            settings = replace(settings, sides=sides_of(plan, [name]))
         if files := settings.dataset_files():
             inputs["raw"] = plan.raw(files)
         return PlannedJob(inputs, settings, stage.asks)
@@ -88,7 +91,7 @@ def _settings(
 def _plan_table(plan: Plan, name: str, analysis: Analysis, findings: list[str]) -> Step:
     extra = list(analysis.extra_tables())
     outputs = {"table": f"tables/{name}.tsv"} | {f"table_{table}": f"tables/{name}_{table}.tsv" for table in extra}
-    settings = TableSettings(dict(analysis.measures), dict(analysis.columns), extra)
+    settings = TableSettings(dict(analysis.measures), dict(analysis.columns), extra, sides_of(plan, [name]))
     jobs = {GROUP: PlannedJob({"findings": findings}, settings)}
     return plan.add(
         "{analysis}_table", "analyses", "premotor.analyses._shared.collect:collect_tables", outputs, jobs, name

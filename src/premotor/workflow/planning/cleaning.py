@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 
+from premotor.cleaning.flip import mirrored
 from premotor.cleaning.job_settings import ApplySettings, FitSettings, RunToClean, RunToFit
 from premotor.cleaning.settings import CleaningSettings, ComponentVerdicts, Decision
 from premotor.core.labels import natural_key
@@ -45,6 +46,11 @@ def plan_cleaning(plan: Plan) -> CleaningSteps:
     )
     cleaning = settings.for_applying()
     verdicts = {unit: _component_verdicts(plan, fit, unit, decision) for unit, decision in decisions.items()}
+    dataset = plan.study.dataset
+    flips = {
+        unit: mirrored(config.flip, dataset, runs[0].recording, settings.montage)
+        for unit, runs in plan.sessions.items()
+    }
     apply = plan.add(
         "apply_cleaning",
         "cleaning",
@@ -59,7 +65,7 @@ def plan_cleaning(plan: Plan) -> CleaningSteps:
         {
             unit: PlannedJob(
                 {"raw": raw[unit], "model": [fit.file("model", unit)]},
-                ApplySettings(cleaning, list(map(_run_to_clean, plan.sessions[unit])), verdicts[unit]),
+                ApplySettings(cleaning, list(map(_run_to_clean, plan.sessions[unit])), verdicts[unit], flips[unit]),
             )
             for unit in plan.sessions
         },

@@ -8,6 +8,7 @@ from premotor.stats.data.settings import StatisticalTest
 from premotor.stats.output.job_settings import StatisticsSettings
 from premotor.workflow.planning.analyses import AnalysisSteps
 from premotor.workflow.planning.plan import Plan
+from premotor.workflow.planning.sides import sides_of
 from premotor.workflow.planning.steps import GROUP, PlannedJob, Step
 
 
@@ -51,5 +52,6 @@ def _job(plan: Plan, name: str, test: StatisticalTest, analyses: dict[str, Analy
         participants=sorted({unit.participant for unit in plan.sessions}) if test.analysis else [],
         colours=plan.colours(filter(None, [test.analysis])),
         seed=plan.study.config.seed,
+        sides=sides_of(plan, [source.analysis for source in sources_of(test)]),
     )
     return PlannedJob(inputs, settings)
