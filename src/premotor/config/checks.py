@@ -110,7 +110,7 @@ def _epoch_problems(name: str, context: Context) -> Iterator[Problem]:
     for edge in settings.filter.band if settings.filter else ():
         yield from context.nyquist_problems("filter.band", edge)
     if settings.baseline:
-        yield from context.window_problems("baseline", settings.baseline, name)
+        yield from context.reference_problems("baseline", settings.baseline, name)
     if settings.reject:
         yield from context.channel_problems("reject.channels", settings.reject.channels or [])
 

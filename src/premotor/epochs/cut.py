@@ -13,13 +13,20 @@ Spans = list[tuple[int, int]]
 """Each [start, stop) in samples from a trial's event, outside its epoch."""
 Bridged = Mapping[int, Spans]
 """The artefacts that each trial must not see, by its event's sample."""
+Levels = Mapping[int, Array]
+"""Each trial's baseline from its cue, channels × 1 and before any repair, by its event's sample."""
 
 # A band-pass whose edges take 0.5 Hz reaches this far, and the analyses' own are shorter by default.
 _LEAST_REACH_SECONDS = 3.3
 
 
 def cut_epochs(
-    cleaned: Cleaned, settings: EpochSettings, events: Sequence[int], pad: int = 0, bridged: Bridged | None = None
+    cleaned: Cleaned,
+    settings: EpochSettings,
+    events: Sequence[int],
+    pad: int = 0,
+    bridged: Bridged | None = None,
+    levels: Levels | None = None,
 ) -> tuple[Array, Array, Array]:
     """Trials × channels × samples in µV, their times, and which trials have reflected signal in their `pad` samples."""
     sfreq = cleaned.info["sfreq"]
@@ -38,11 +45,11 @@ def cut_epochs(
                 piece = piece + change_by_bridging(recorded, event, spans, held, sfreq, settings)
             if held != padded:
                 piece = np.pad(piece, ((0, 0), (held.start - padded.start, padded.stop - held.stop)), mode="reflect")
-            data[index] = piece
+            data[index] = piece - levels[events[index]] if levels else piece
             reflected[index] = held != padded or any(start < held.stop and stop > held.start for start, stop in spans)
     times = np.arange(padded.start, padded.stop) / sfreq
-    if settings.baseline:
-        baseline = in_window(times, settings.baseline)
+    if window := settings.within_epoch(settings.baseline):
+        baseline = in_window(times, window)
         baseline[pad + len(own) :] = False
         data -= data[..., baseline].mean(axis=-1, keepdims=True)
     return data, times, reflected

@@ -7,6 +7,7 @@ from premotor.dataset.continuity.stated import stated_of
 from premotor.dataset.continuity.timeline import in_samples
 from premotor.dataset.continuity.trial_starts import stored_length, with_stored_trials
 from premotor.dataset.survey.overview import Described
+from premotor.epochs.cue_places import place_baselines
 from premotor.epochs.locate import RunEvents, Trial, locate_trials
 from premotor.epochs.settings import EpochSettings
 
@@ -24,4 +25,6 @@ def foreseen_trials(run: Described, settings: EpochSettings) -> tuple[RunEvents,
     cuts = in_samples(with_stored_trials(marks, stored, n_times, sfreq), sfreq, n_times)
     stretches = [Stretch("", start / sfreq, start, stop) for start, stop in between(cuts, (0, n_times))]
     own = RunEvents(run.recording.name, duration, stretches, events, run.columns, None, stored and stored / sfreq)
-    return own, locate_trials([own], settings, sfreq)
+    trials = locate_trials([own], settings, sfreq)
+    place_baselines(trials, [own], settings, sfreq)
+    return own, trials

@@ -8,11 +8,19 @@ from premotor.io.arrays import Array
 
 
 def epochs_info(cleaned: mne.Info, settings: EpochSettings) -> mne.Info:
-    return after_filter(cleaned, *settings.filter.band) if settings.filter else cleaned
+    info = after_filter(cleaned, *settings.filter.band) if settings.filter else cleaned
+    if cued := settings.cue_baseline:
+        info = info.copy()
+        said = "Baseline: each trial's mean from {:g} to {:g} s around its event was subtracted.".format(*cued.window)
+        info["description"] = " ".join(filter(None, [info["description"], said]))
+    return info
 
 
 def stated_baseline(settings: EpochSettings, times: Array) -> tuple[float, float] | None:
-    """For the attribute `baseline`. Given as an argument, MNE would subtract it once more."""
-    if not settings.baseline:
+    """For the attribute `baseline`. Given as an argument, MNE would subtract it once more.
+
+    A baseline from the cue is no window of these times, so it is told in the `description` of the info.
+    """
+    if not (window := settings.within_epoch(settings.baseline)):
         return None
-    return max(settings.baseline[0], float(times[0])), min(settings.baseline[1], float(times[-1]))
+    return max(window[0], float(times[0])), min(window[1], float(times[-1]))

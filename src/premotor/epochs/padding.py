@@ -11,7 +11,7 @@ from functools import cache
 import numpy as np
 
 from premotor.cleaning.cleaned import Cleaned
-from premotor.epochs.cut import Bridged, Spans, by_stretch, change_by_bridging, filtered, held_samples, reach
+from premotor.epochs.cut import Bridged, Levels, Spans, by_stretch, change_by_bridging, filtered, held_samples, reach
 from premotor.epochs.locate import sample_range
 from premotor.epochs.rejection import FLAT_UV, is_watched
 from premotor.epochs.repairs import Repairs
@@ -50,9 +50,9 @@ class _Beside:
         return slice(self.own.start - self.samples.start, self.own.stop - self.samples.start)
 
     def baseline(self, signal: Array) -> Array:
-        if not self.settings.baseline:
+        if not (window := self.settings.within_epoch(self.settings.baseline)):
             return np.zeros((len(signal), 1))
-        inside = in_window(np.arange(self.own.start, self.own.stop) / self.sfreq, self.settings.baseline)
+        inside = in_window(np.arange(self.own.start, self.own.stop) / self.sfreq, window)
         return signal[:, self.epoch][:, inside].mean(axis=-1, keepdims=True)
 
 
@@ -78,14 +78,22 @@ def marked_artefacts(
 
 
 def unseen_artefacts(
-    cleaned: Cleaned, settings: EpochSettings, events: Sequence[int], ranges: Array, repairs: Repairs | None
+    cleaned: Cleaned,
+    settings: EpochSettings,
+    events: Sequence[int],
+    ranges: Array,
+    repairs: Repairs | None,
+    levels: Levels | None = None,
 ) -> Bridged:
     """What `reject` would not have let pass inside the kept trials, whose channels span `ranges` µV each."""
     assert settings.reject
-    absolute, peak_to_peak = _limits(settings.reject, cleaned.info["ch_names"], ranges)
+    absolute, peak_to_peak = limits_of(settings.reject, cleaned.info["ch_names"], ranges)
 
-    def suspects(trial: _Beside, _: int) -> Array:
-        signal, epoch, baseline = trial.signal, trial.signal[:, trial.epoch], trial.baseline(trial.signal)
+    def suspects(trial: _Beside, event: int) -> Array:
+        signal, epoch = trial.signal, trial.signal[:, trial.epoch]
+        baseline = levels[event].copy() if levels else trial.baseline(signal)
+        if levels and repairs:
+            repairs.apply(baseline[None], [event])
         highest, lowest = signal.max(axis=-1, keepdims=True), signal.min(axis=-1, keepdims=True)
         over = np.zeros(signal.shape, dtype=bool)
         rows = (np.maximum(highest - baseline, baseline - lowest) > absolute)[:, 0]
@@ -111,7 +119,7 @@ def joined(first: Bridged, second: Bridged) -> Bridged:
     return both
 
 
-def _limits(reject: Rejection, channels: list[str], ranges: Array) -> tuple[Array, Array]:
+def limits_of(reject: Rejection, channels: list[str], ranges: Array) -> tuple[Array, Array]:
     """Each channel's absolute and peak-to-peak limit, as columns."""
     watched = is_watched(channels, reject)
     absolute, peak_to_peak = (

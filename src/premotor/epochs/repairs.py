@@ -1,7 +1,7 @@
 """Channels rebuilt within single trials, kept as weights so that a padded trial can be repaired in the same way."""
 
-from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Self
 
@@ -28,6 +28,13 @@ class Repairs:
             if (own := self.samples == event).any():
                 trial[self.rows[own]] = self.weights[own] @ trial
                 trial -= self.reference @ trial
+
+    def moved(self, cues: Mapping[int, int]) -> Self:
+        """The same repairs, with each trial named by its cue. Of trials that share a cue, one stands for all."""
+        last = {event: cue for cue, event in {cue: event for event, cue in cues.items()}.items()}
+        own = np.isin(self.samples, list(last))
+        samples = np.array([last[event] for event in self.samples[own]], dtype=int)
+        return replace(self, samples=samples, rows=self.rows[own], weights=self.weights[own])
 
     def write(self, path: Path) -> None:
         np.savez(path, **asdict(self))

@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, ConfigDict, Field, model_validator
 
 from premotor.core.settings import Band, Count, OneOrMore, Positive, Settings, Share, Window
+from premotor.epochs.cue_window import CueWindow, ReferenceWindow, seconds_of
 
 Method = Literal["faster", "autoreject"]
 
@@ -83,8 +84,8 @@ class EpochSettings(Settings):
     lock: str | None = None
     """A detector under `onsets`, to cut around each cue's movement; or `<detector>_offset`, around its end."""
     filter: EpochFilter | None = None
-    baseline: Window | None = None
-    """The window whose mean is subtracted from each trial."""
+    baseline: ReferenceWindow | None = None
+    """The window whose mean is subtracted from each trial. `{window: [-0.5, 0], from: event}` counts from the cue."""
     reject: Annotated[
         Rejection | None, BeforeValidator(_method_alone, json_schema_input_type=Rejection | Method | None)
     ] = None
@@ -103,7 +104,7 @@ class EpochSettings(Settings):
             raise ValueError("name the events to cut around, as in  conditions: {left: {trial_type: left}}.")
         if self.lock and self.every:
             raise ValueError("`lock` moves a `window`, and has no meaning with `every`.")
-        if self.baseline and not self.holds(self.baseline):
+        if isinstance(self.baseline, tuple) and not self.holds(self.baseline):
             raise ValueError(f"the baseline {list(self.baseline)} is not inside the epoch, {list(self.extent)}.")
         return self
 
@@ -113,6 +114,16 @@ class EpochSettings(Settings):
 
     def holds(self, window: tuple[float, float]) -> bool:
         return self.extent[0] <= window[0] and window[1] <= self.extent[1]
+
+    def within_epoch(self, reference: ReferenceWindow | None) -> tuple[float, float] | None:
+        """A baseline or reference in the epoch's own times; None if it must be cut apart, around the cue."""
+        if isinstance(reference, CueWindow) and (self.lock or not self.holds(reference.window)):
+            return None
+        return seconds_of(reference) if reference else None
+
+    @property
+    def cue_baseline(self) -> CueWindow | None:
+        return self.baseline if isinstance(self.baseline, CueWindow) and not self.within_epoch(self.baseline) else None
 
     def takes_task(self, task: str) -> bool:
         return self.task is None or task in self.task

@@ -16,7 +16,9 @@ from premotor.core.text import write_json
 from premotor.dataset.bids.recording import Recording
 from premotor.dataset.events.tables import read_events, recording_columns
 from premotor.dataset.reading.signals import blaming
-from premotor.epochs.cut import Bridged, cut_epochs
+from premotor.epochs.cue_baseline import CueBaselines, write_levels
+from premotor.epochs.cue_places import place_baselines
+from premotor.epochs.cut import Bridged, Levels, cut_epochs
 from premotor.epochs.header import epochs_info, stated_baseline
 from premotor.epochs.job_settings import CuttingSettings
 from premotor.epochs.locate import (
@@ -51,6 +53,7 @@ def make_epochs(job: Job[CuttingSettings]) -> None:
         raise PremotorError(f"epochs.{name} is shorter than two samples at {cleaned.info['sfreq']:g} Hz. Widen it.")
     runs = [_run_events(job, run, settings, cleaned, findings) for run in job.settings.recordings]
     trials = locate_trials(runs, settings, cleaned.info["sfreq"])
+    cues = place_baselines(trials, runs, settings, cleaned.info["sfreq"])
     for run in runs:
         if advice := stored_trials_advice(run, trials, cleaned.info["sfreq"]):
             findings.note(f'In "{name}", {advice}')
@@ -62,12 +65,15 @@ def make_epochs(job: Job[CuttingSettings]) -> None:
     samples = _kept_samples(trials)
     mending = settings.padding == "mended"
     bridged = marked_artefacts(cleaned, settings, samples, cleaned.about.bad_spans) if mending else {}
-    data, times, _ = cut_epochs(cleaned, settings, samples, bridged=bridged)
+    baselines = CueBaselines(cleaned, settings, {sample: cues[sample] for sample in samples if sample in cues})
+    data, times, _ = cut_epochs(cleaned, settings, samples, bridged=bridged, levels=baselines.levels)
     if settings.filter and not settings.filter.butterworth:
         _note_short_stretches(runs, cleaned, settings.filter, findings)
     verdicts = Verdicts()
     if settings.reject and samples:
+        data = baselines.appended(data, samples)
         verdicts = judge_trials(data, samples, cleaned, settings.reject, job.settings.seed or 0, findings)
+        data = data[..., : len(times)]
     for trial in trials:
         if not trial.reason and trial.sample is not None:
             trial.reason = verdicts.reasons.get(trial.sample)
@@ -79,8 +85,9 @@ def make_epochs(job: Job[CuttingSettings]) -> None:
     kept = _kept_samples(trials)
     data, bridged = data[np.isin(samples, kept)], {sample: bridged[sample] for sample in kept if sample in bridged}
     if mending and settings.reject and kept:
-        bridged = _mend_unseen(data, kept, bridged, cleaned, settings, verdicts)
-    _tell_bridged(trials, bridged, name, cleaned.info["sfreq"], findings)
+        baselines.mend(data, kept, verdicts.repairs)
+        bridged = _mend_unseen(data, kept, bridged, cleaned, settings, verdicts, baselines.levels)
+    _tell_bridged(trials, joined(bridged, baselines.bridged), name, cleaned.info["sfreq"], findings)
     overlaps = sum(later - earlier < len(times) for earlier, later in pairwise(kept))
     findings.measure("trials_overlapping", overlaps, "count", len(kept), window=name)
     fif = job.outputs["epochs"]
@@ -91,6 +98,9 @@ def make_epochs(job: Job[CuttingSettings]) -> None:
     if verdicts.repairs:
         verdicts.repairs.write(repairs := fif.with_name(f"{fif.stem.removesuffix('_epo')}_repairs.npz"))
         about["repairs"] = repairs.name
+    if cues and kept:
+        write_levels(levels := fif.with_name(f"{fif.stem.removesuffix('_epo')}_baselines.npz"), baselines.levels, kept)
+        about["baselines"] = levels.name
     write_json(job.outputs["about"], about)
     # Some analyses read dropped trials too, from the raw signal, and an excluded session must not reach them.
     write_table(job.outputs["trials"], [] if excluded else [trial.row() for trial in trials], TRIAL_COLUMNS)
@@ -133,13 +143,19 @@ def _note_short_stretches(runs: list[RunEvents], cleaned: Cleaned, own: EpochFil
 
 
 def _mend_unseen(
-    data: Array, kept: list[int], marked: Bridged, cleaned: Cleaned, settings: EpochSettings, verdicts: Verdicts
+    data: Array,
+    kept: list[int],
+    marked: Bridged,
+    cleaned: Cleaned,
+    settings: EpochSettings,
+    verdicts: Verdicts,
+    levels: Levels,
 ) -> Bridged:
     """All that is bridged. The kept trials' `data` is cut anew where the set's filter had carried something in."""
-    unseen = unseen_artefacts(cleaned, settings, kept, np.ptp(data, axis=-1), verdicts.repairs)
+    unseen = unseen_artefacts(cleaned, settings, kept, np.ptp(data, axis=-1), verdicts.repairs, levels)
     bridged = joined(marked, unseen)
     if settings.filter and (samples := sorted(unseen)):
-        mended, _, _ = cut_epochs(cleaned, settings, samples, bridged=bridged)
+        mended, _, _ = cut_epochs(cleaned, settings, samples, bridged=bridged, levels=levels)
         if verdicts.repairs:
             verdicts.repairs.apply(mended, samples)
         places = np.searchsorted(kept, samples)

@@ -10,10 +10,14 @@ import mne
 import numpy as np
 
 from premotor.cleaning.cleaned import MICROVOLTS, Cleaned
+from premotor.core.errors import listing
 from premotor.core.findings import Findings
 from premotor.core.job import Job
 from premotor.core.labels import Row
 from premotor.core.text import read_json
+from premotor.epochs.cue_baseline import read_levels
+from premotor.epochs.cue_reference import CueReferences, CueSignal
+from premotor.epochs.cue_window import CueWindow, ReferenceWindow
 from premotor.epochs.cut import cut_epochs
 from premotor.epochs.header import epochs_info
 from premotor.epochs.listed import grouped_by_condition
@@ -21,7 +25,7 @@ from premotor.epochs.locate import sample_range
 from premotor.epochs.repairs import Repairs
 from premotor.epochs.settings import EpochSettings, Site
 from premotor.epochs.sites import site_weights
-from premotor.io.arrays import Array
+from premotor.io.arrays import Array, in_window
 from premotor.io.tables import read_table
 
 
@@ -35,6 +39,8 @@ class ConditionTrials:
     """Each trial's row of the trial table."""
     reflected: Array
     """Which trials' padding reached past their stretch of signal or into an artefact, and was filled by reflection."""
+    cued: CueSignal | None = None
+    """The same trials around their cues, where the reference is no part of `data`."""
 
     def __len__(self) -> int:
         return len(self.data)
@@ -52,6 +58,7 @@ class Trials:
         self.rows = [row for row in read_table(table).rows if row["kept"] == "true"]
         self._file = epochs.with_name(about["file"]) if about["file"] else None
         self._repairs = epochs.with_name(about["repairs"]) if "repairs" in about else None
+        self._levels = epochs.with_name(about["baselines"]) if "baselines" in about else None
         self._bridged = {int(event): spans for event, spans in about.get("bridged", {}).items()}
 
     @classmethod
@@ -81,7 +88,8 @@ class Trials:
         samples = sorted({int(row["signal_sample"]) for row in self.rows})
         if pad:
             reach = math.ceil(pad * self.sfreq)
-            data, times, reflected = cut_epochs(self.cleaned, self.settings, samples, reach, self._bridged)
+            levels = read_levels(self._levels) if self._levels else None
+            data, times, reflected = cut_epochs(self.cleaned, self.settings, samples, reach, self._bridged, levels)
             if self._repairs:
                 Repairs.read(self._repairs).apply(data, samples)
         else:
@@ -93,3 +101,32 @@ class Trials:
             index = np.searchsorted(samples, [int(row["signal_sample"]) for row in rows])
             conditions.append(ConditionTrials(name, data[index], times, rows, reflected[index]))
         return conditions
+
+    def with_reference(
+        self, reference: ReferenceWindow | None, findings: Findings, pad: float = 0.0
+    ) -> list[ConditionTrials]:
+        """As `by_condition`, and with `cued`, padded alike, where the reference must be cut around the cue.
+
+        A trial that has no clean reference there is left out, and becomes an exclusion.
+        """
+        conditions = self.by_condition(pad)
+        if not conditions or not isinstance(reference, CueWindow) or self.settings.within_epoch(reference):
+            return conditions
+        ranges = np.concatenate(
+            [np.ptp(one.data[..., in_window(one.times, self.settings.extent)], axis=-1) for one in conditions]
+        )
+        repairs = Repairs.read(self._repairs) if self._repairs else None
+        references, found = CueReferences(self.cleaned, self.settings, repairs, ranges), []
+        for one in conditions:
+            cued, reasons = references.cut(one.rows, reference, math.ceil(pad * self.sfreq))
+            for reason in dict.fromkeys(reasons.values()):
+                lost = [one.rows[place]["trial"] for place in sorted(reasons) if reasons[place] == reason]
+                findings.exclude(f"in trial {listing(lost)}, {reason}", condition=one.name)
+            left, least = [place for place in range(len(one)) if place not in reasons], self.settings.min_trials
+            if len(left) < least:
+                reason = f"{len(left)} of {len(one)} trials have a reference, fewer than min_trials ({least})"
+                findings.exclude(reason, condition=one.name)
+                continue
+            rows, reflected = [one.rows[place] for place in left], one.reflected[left] | cued.reflected
+            found.append(ConditionTrials(one.name, one.data[left], one.times, rows, reflected, cued))
+        return found

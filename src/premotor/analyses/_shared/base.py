@@ -11,6 +11,7 @@ from premotor.core.channels import find_channel, is_electrode_name
 from premotor.core.errors import listing, unknown
 from premotor.core.settings import Problem, Settings
 from premotor.dataset.survey.overview import Dataset, Described
+from premotor.epochs.cue_window import CueWindow, ReferenceWindow
 from premotor.epochs.settings import EpochSettings, Site
 from premotor.head.settings import HeadSettings
 
@@ -144,6 +145,11 @@ class Context:
     def fixed_length_problems(self, epochs: str, events: str = "the cues") -> Iterator[Problem]:
         if not self.epochs[epochs].window:
             yield Problem("epochs", f'"{epochs}" has fixed lengths. Name a set that is cut around {events}.')
+
+    def reference_problems(self, key: str, reference: ReferenceWindow, epochs: str) -> Iterator[Problem]:
+        if isinstance(reference, CueWindow):
+            return reference.problems(key, not self.epochs[epochs].window, self.sfreq)
+        return self.window_problems(key, reference, epochs)
 
     def window_problems(self, key: str, window: tuple[float, float], epochs: str) -> Iterator[Problem]:
         if not self.epochs[epochs].holds(window):

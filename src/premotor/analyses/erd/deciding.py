@@ -53,8 +53,7 @@ class Weighing:
     def time_frequency(self, results: Results, site: str, bands: Mapping[str, Sequence[float]]) -> Results:
         """Coherence is not weighed: it takes only each trial's phase, so none can count for more than its share."""
         rows, place = self.condition.rows, {"condition": self.condition.name, "site": site}
-        power = results.pop("each_ersp")
-        means = self.timing.means(power, np.array(self.labels["time"]))
+        power, means = results.pop("each_ersp"), results.pop("each_window_ersp")
         for band, edges in bands.items():
             if not (inside := in_window(np.array(self.labels["frequency"]), edges)).any():
                 continue

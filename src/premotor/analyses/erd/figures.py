@@ -57,7 +57,8 @@ def _at_shown_sites(files: list[Path], name: str, courses: list[SessionArray]) -
 
 
 def _add_courses(gallery: Gallery, courses: list[SessionArray], settings: Erd) -> None:
-    windows = {"reference": settings.reference, **settings.windows}
+    # A reference around the cue has no one place among the times of the trial.
+    windows = ({"reference": settings.reference} if isinstance(settings.reference, tuple) else {}) | settings.windows
     windows |= {"rebound": settings.rebound} if settings.rebound else {}
     windows = dict(sorted(windows.items(), key=lambda entry: entry[1]))
     for number, band in enumerate(settings.bands, 1):

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from premotor.analyses.erd.settings import Erd, Ersp, Laterality
+from premotor.prose.cue_window import cue_reference, reference_span
 from premotor.prose.facts import Facts, Reference
 from premotor.prose.filters import narrow_filter
 from premotor.prose.words import number, span, spans
@@ -39,9 +40,10 @@ def describe(settings: Erd, facts: Facts) -> Iterator[str]:
     yield (
         "Trials were padded from the continuous signal (by reflection where it ended), band-passed by "
         f"{narrow_filter(settings.transition, settings.butterworth)}, squared and averaged. The change was "
-        f"100 (P − R) / R, where R is the mean power from {span(settings.reference)}, so that desynchronisation is "
-        f"negative. The same was done with the inter-trial variance {facts.cite(VARIANCE)}."
+        f"100 (P − R) / R, where R is the mean power from {reference_span(settings.reference)}, so that "
+        f"desynchronisation is negative. The same was done with the inter-trial variance {facts.cite(VARIANCE)}."
     )
+    yield from cue_reference(settings.reference, facts.epochs[settings.epochs])
     if settings.windows:
         yield f"Both were measured, without smoothing, in {spans(settings.windows)}."
     if settings.smooth:

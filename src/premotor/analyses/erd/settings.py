@@ -10,6 +10,7 @@ from premotor.analyses._shared.base import PADDED_COLUMN, RESULTS, Analysis, Con
 from premotor.analyses._shared.per_trial import TRIAL_COLUMNS, TRIAL_TABLES
 from premotor.core.errors import unknown
 from premotor.core.settings import Band, Count, OneOrMore, Positive, Problem, Settings, Window
+from premotor.epochs.cue_window import ReferenceWindow, seconds_of
 
 Cycles = Annotated[float, Field(ge=1)]
 
@@ -70,8 +71,8 @@ class Erd(Analysis):
     """Electrodes and named sites, or `all` for every electrode."""
     bands: OneOrMore[str]
     """Names of bands."""
-    reference: Window
-    """The window whose power counts as no change."""
+    reference: ReferenceWindow
+    """The window whose power counts as no change. `{window: [-1.5, -0.5], from: event}` counts from the cue."""
     windows: dict[str, Window] = {}
     """Named windows to measure in."""
     mean_sites: Literal["power", "signal"] = "power"
@@ -155,8 +156,9 @@ class Erd(Analysis):
         yield from context.site_problems("sites", self.sites)
         yield from context.band_problems("bands", self.bands, self.epochs)
         windows = {"reference": self.reference} | {f"windows.{name}": span for name, span in self.windows.items()}
-        for key, window in windows.items():
-            yield from context.window_problems(key, window, self.epochs)
+        for key, given in windows.items():
+            yield from context.reference_problems(key, given, self.epochs)
+            window = seconds_of(given)
             if (self.ersp or (self.mask and key == "reference")) and window[1] - window[0] < self.step - 1e-9:
                 yield Problem(key, f"{list(window)} is shorter than `step`, {self.step:g} s. Widen it, or lower step.")
         if self.rebound:

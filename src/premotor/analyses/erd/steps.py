@@ -13,7 +13,7 @@ from premotor.analyses._shared.stage_settings import StageJob
 from premotor.analyses._shared.trial_errors import resampling_weights
 from premotor.analyses.erd import measures
 from premotor.analyses.erd.deciding import Weighing
-from premotor.analyses.erd.estimators import Masking, Results, Timing, band_power, time_frequency
+from premotor.analyses.erd.estimators import Cued, Masking, Results, Timing, band_power, time_frequency
 from premotor.analyses.erd.rows import ConditionRows
 from premotor.analyses.erd.settings import Erd, Ersp
 from premotor.analyses.erd.signals import SiteSignals
@@ -58,11 +58,12 @@ def _measure_sites(
     wavelets = _wavelets(settings.ersp, frequencies, trials.sfreq) if settings.ersp else None
     smoothing = round(settings.smooth * trials.sfreq / 2)
     pad = max(max(band.reach for band in filters) + smoothing, wavelets.reach if wavelets else 0)
-    if not (conditions := trials.by_condition(pad / trials.sfreq)):
+    if not (conditions := trials.with_reference(settings.reference, findings, pad / trials.sfreq)):
         return {}
     times = conditions[0].times
     points = samples_every(settings.step, times, trials.sfreq, (trials.times[0], trials.times[-1]))
-    timing = Timing(times, points, settings.reference, list(windows.values()), smoothing, settings.rebound)
+    reference = trials.settings.within_epoch(settings.reference)
+    timing = Timing(times, points, reference, list(windows.values()), smoothing, settings.rebound)
     labels: dict[str, list[Any]] = {
         "site": list(sites.members),
         "channel": trials.channels,
@@ -74,16 +75,20 @@ def _measure_sites(
     found, influence = {}, Influence(findings)
     for condition in conditions:
         signals, mask = sites.signals(condition.data), _masking(job, settings, condition, findings)
-        odd = np.stack([wayward(signals[:, own]).max(axis=1) for own in sites.members.values()], axis=1)
+        cued = _cued(condition, sites, settings.step, trials.sfreq)
+        watched = np.concatenate([signals, cued.signals], axis=-1) if cued else signals
+        odd = np.stack([wayward(watched[:, own]).max(axis=1) for own in sites.members.values()], axis=1)
         weighing = Weighing(influence, condition, timing, labels, odd)
         by_band = [
-            weighing.band_power(band_power(signals, sites, band, timing, mask), name)
+            weighing.band_power(band_power(signals, sites, band, timing, mask, cued), name)
             for name, band in zip(bands, filters, strict=True)
         ]
         results = _stacked(by_band, axis=-2)
         if wavelets:
             by_site = [
-                weighing.time_frequency(time_frequency(signals[:, own], wavelets, timing, mask), site, bands)
+                weighing.time_frequency(
+                    time_frequency(signals[:, own], wavelets, timing, mask, cued and cued.of(own)), site, bands
+                )
                 for site, own in sites.members.items()
             ]
             results |= _stacked(by_site, axis=0)
@@ -93,6 +98,12 @@ def _measure_sites(
         found[condition.name] = {name: results[name].astype(np.float32) for name in ARRAYS if name in results}
     influence.note()
     return _named(found, labels, _positions(trials, sites))
+
+
+def _cued(condition: ConditionTrials, sites: SiteSignals, step: float, sfreq: float) -> Cued | None:
+    if not (cued := condition.cued):
+        return None
+    return Cued(sites.signals(cued.data), cued.inside, samples_every(step, cued.times, sfreq, cued.window))
 
 
 def _wavelets(ersp: Ersp, frequencies: list[float], sfreq: float) -> Wavelets:

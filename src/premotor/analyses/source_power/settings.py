@@ -7,6 +7,7 @@ from premotor.analyses._shared.base import RESULTS, Analysis, Context, Stage
 from premotor.analyses._shared.head_checks import head_problems
 from premotor.core.errors import unknown
 from premotor.core.settings import AnyNumberOf, OneOrMore, Positive, Problem, Window
+from premotor.epochs.cue_window import ReferenceWindow, seconds_of
 from premotor.head.atlas import ANATOMY_COLUMNS, EXTREME_MEASURES, region_numbers
 from premotor.head.map_files import map_outputs
 from premotor.head.settings import HeadSettings
@@ -24,7 +25,7 @@ class SourcePower(Analysis):
     """Names of bands."""
     windows: dict[str, Window] = {}
     """Named windows to measure in. By default there is one, `epoch`, the whole epoch."""
-    reference: Window | None = None
+    reference: ReferenceWindow | None = None
     """Also give the change from this window. Extremes and figures are then those of the change."""
     segment: Positive = 2.0
     """Seconds in each of Welch's segments; fewer where a window or the reference is shorter."""
@@ -75,9 +76,11 @@ class SourcePower(Analysis):
         yield from context.band_problems("bands", self.bands, self.epochs)
         yield from head_problems(self.head, context, self.epochs)
         windows = {f"windows.{name}": span for name, span in self.windows.items()}
-        windows |= {"reference": self.reference} if self.reference else {}
         for key, window in windows.items():
             yield from context.window_problems(key, window, self.epochs)
+        if self.reference:
+            yield from context.reference_problems("reference", self.reference, self.epochs)
+            windows["reference"] = seconds_of(self.reference)
         windows |= {} if self.windows else {"epochs": context.epochs[self.epochs].extent}
         lengths = {"segment": self.segment} | {key: end - start for key, (start, end) in windows.items()}
         key = min(lengths, key=lengths.__getitem__)

@@ -12,6 +12,7 @@ from premotor.analyses.source_power.deciding import Weighing
 from premotor.analyses.source_power.measures import cross_spectra, erd_percent
 from premotor.analyses.source_power.settings import SourcePower
 from premotor.core.findings import Findings
+from premotor.epochs.cue_window import seconds_of
 from premotor.epochs.trials import ConditionTrials, Trials
 from premotor.head.atlas import region_numbers
 from premotor.head.eloreta import source_power
@@ -39,7 +40,7 @@ def measure(job: StageJob[SourcePower]) -> None:
     settings = job.settings.analysis
     trials = Trials.of(job)
     findings = Findings(job.participant, job.session)
-    conditions, inverse = trials.by_condition(), None
+    conditions, inverse = trials.with_reference(settings.reference, findings), None
     try:
         inverse = session_inverse(job, trials, settings.head) if conditions else None
     except TooFewChannels as lack:
@@ -74,12 +75,16 @@ def _power(
     settings: SourcePower,
     weighing: Weighing,
 ) -> Power:
-    masks = [in_window(condition.times, span) for span in filter(None, [*windows.values(), settings.reference])]
+    parts = [(condition.data, in_window(condition.times, span)) for span in windows.values()]
+    if condition.cued:
+        parts.append((condition.cued.data, condition.cued.inside))
+    elif settings.reference:
+        parts.append((condition.data, in_window(condition.times, seconds_of(settings.reference))))
     # One length for all, as leakage between frequencies would otherwise differ between window and reference.
-    segment = min(round(settings.segment * sfreq), *(int(mask.sum()) for mask in masks))
+    segment = min(round(settings.segment * sfreq), *(int(mask.sum()) for _, mask in parts))
     mean = []
     each: list[Array] = []
-    by_window = [cross_spectra(condition.data[..., mask], sfreq, bands, segment) for mask in masks]
+    by_window = [cross_spectra(data[..., mask], sfreq, bands, segment) for data, mask in parts]
     for (row, band), (window, spectra) in product(enumerate(settings.bands), zip(windows, by_window, strict=False)):
         before = by_window[-1][:, row] if settings.reference else None
         weighing.weigh(condition.rows, spectra[:, row], before, condition=condition.name, band=band, window=window)

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterator
 
 from premotor.epochs.settings import Condition, EpochSettings, Rejection
+from premotor.prose.cue_window import reference_span
 from premotor.prose.facts import Facts, Reference
 from premotor.prose.filters import zero_phase_filter
 from premotor.prose.references import FASTER, SPLINES
@@ -56,7 +57,10 @@ def _cutting(name: str, settings: EpochSettings, facts: Facts) -> Iterator[str]:
         action = zero_phase_filter(facts.rates, low, high, settings.filter.butterworth)
         yield f"For these, the continuous signal was further {action}."
     if settings.baseline:
-        yield f"Each trial's mean from {span(settings.baseline)} was subtracted."
+        yield f"Each trial's mean from {reference_span(settings.baseline)} was subtracted."
+        if settings.cue_baseline:
+            watched = ", and rejection watched both" if settings.reject else ""
+            yield f"That baseline and the epoch had to lie in one unbroken stretch of signal{watched}."
     else:
         yield "No baseline was subtracted."
     if settings.skip_first:
