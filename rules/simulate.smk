@@ -4,13 +4,12 @@ step = study.jobs("simulate_study")
 
 
 rule simulate_study:
-    """Write the simulated dataset's description, its participants and the truth that is planted in it."""
+    """Write the simulated dataset's description, participants.tsv, each sessions.tsv, and truth.tsv."""
     input:
         head=step.reads(result("head/template_head.npz")),
         note=step.out_of_date,
     output:
-        participants=result("sourcedata/simulated/participants.tsv"),
-        truth=result("sourcedata/simulated/truth.tsv"),
+        **step.outputs,
         record=step.record,
     log:
         step.log,
@@ -31,11 +30,11 @@ rule simulate_study:
         "{params.command}"
 
 
-step = study.jobs("simulate", per="participant")
+step = study.jobs("simulate", per="session")
 
 
 rule simulate:
-    """Simulate one participant's recordings, with their sidecars and events, in sourcedata/simulated."""
+    """Simulate one session's recordings, with their sidecars and events, in sourcedata/simulated."""
     input:
         head=step.reads(result("head/template_head.npz")),
         note=step.out_of_date,

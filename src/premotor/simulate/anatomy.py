@@ -14,6 +14,8 @@ Point = tuple[float, float, float]
 # In MNI mm. These sources point away from the head's centre.
 CNV = (0, -10, 60)
 MOTOR = {"left": (-40, -20, 55), "right": (40, -20, 55)}
+VISUAL_RESPONSE = (0, -90, 10)
+ERROR_RESPONSE = (0, 30, 40)
 COUPLED = {"F3": (-35, 35, 35), "P3": (-40, -70, 45)}
 NETWORK_NODES: dict[str, list[Point]] = {
     "visual": [(-20, -90, 10), (20, -90, 10)],
@@ -46,6 +48,12 @@ class Source:
         """Against the average reference."""
         return self.pattern - self.pattern.mean()
 
+    def at(self, electrode: str) -> float:
+        return float(self.centred[EEG.index(electrode)])
+
+    def one_at(self, electrode: str) -> "Source":
+        return self.scaled(1 / self.at(electrode))
+
     def scaled(self, factor: float) -> "Source":
         return Source(self.mni, self.pattern * factor)
 
@@ -58,8 +66,7 @@ class Anatomy:
         self._rng = seeded(seed, participant, "anatomy")
         electrodes = np.array([head.electrodes[name] for name in (*EEG, *REFERENCE)])
         self._gain = _referenced(head.lead_field(electrodes))
-        cnv = self._dipole(CNV)
-        self.cnv = cnv.scaled(1 / cnv.centred[EEG.index("Cz")])
+        self.cnv = self._dipole(CNV).one_at("Cz")
         self.motor = {side: self._dipole(place) for side, place in MOTOR.items()}
         self.coupled = [self._dipole(place) for place in COUPLED.values()]
         self.networks = {name: [self._dipole(place) for place in nodes] for name, nodes in NETWORK_NODES.items()}
@@ -67,6 +74,8 @@ class Anatomy:
         self.microstates = {name: state.scaled(1 / state.centred.std()) for name, state in states.items()}
         self.background = self._background(seeded(seed, "background"))
         self.blink = _blink(electrodes)
+        self.visual_response = self._dipole(VISUAL_RESPONSE).one_at("Oz")
+        self.error_response = self._dipole(ERROR_RESPONSE).one_at("Fz")
 
     def _dipole(self, place: Point, direction: Point | None = None) -> Source:
         voxel = self._head.nearest_voxel(place + SCATTER * self._rng.normal(size=3))

@@ -10,3 +10,8 @@ from premotor.simulate.settings import SimulateSettings
 class SimulationSettings(JobSettings):
     simulate: SimulateSettings
     seed: int
+
+
+def sessions_output(participant: str) -> str:
+    """The name of the output that is their sessions.tsv."""
+    return f"sessions_{participant.removeprefix('sub-')}"

@@ -5,14 +5,15 @@ from pathlib import Path
 from premotor.core.labels import Row, format_cell
 from premotor.dataset.events.tables import entity_columns
 from premotor.dataset.survey.overview import Dataset, Described
-from premotor.simulate.layout import PARTICIPANTS_TABLE, participant_ids, runs_of, sessions_table
+from premotor.simulate.layout import PARTICIPANTS_TABLE, participant_ids, runs_of, sessions_of, sessions_table
 from premotor.simulate.people import participant_row, session_rows
 from premotor.simulate.settings import SimulateSettings
 
 
 def planned_dataset(settings: SimulateSettings, seed: int, root: Path) -> Dataset:
     participants = participant_ids(settings)
-    runs = [run for participant in participants for run in runs_of(settings, seed, participant)]
+    sessions = [(one, session) for one in participants for session in sorted(sessions_of(settings, one))]
+    runs = [run for participant, session in sessions for run in runs_of(settings, seed, participant, session)]
     described = [Described(run.recording, run.sidecars, run.events, entity_columns(run.recording)) for run in runs]
     return Dataset(
         root,

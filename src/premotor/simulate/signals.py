@@ -6,15 +6,17 @@ from dataclasses import dataclass
 import numpy as np
 
 from premotor.io.arrays import Array, seeded
-from premotor.simulate import waves
+from premotor.simulate import presses, waves
 from premotor.simulate.anatomy import MICROSTATES, Anatomy, Source
-from premotor.simulate.layout import EEG, MAINS, MOVEMENT, SimulatedRun
+from premotor.simulate.layout import EEG, MAINS, MOVEMENT, PressRun, SimulatedRun
 from premotor.simulate.people import Traits
 
 # Where each rhythm's power lies, in Hz: inside the usual band of that name.
 RHYTHMS = {"theta": (5.0, 7.0), "mu": (9.0, 12.0), "beta": (17.0, 26.0)}
 # RMS at a source's strongest electrode, in µV.
 MOTOR_UV = {"mu": 5.0, "beta": 3.5}
+# What a lesion leaves of its hemisphere's ERD.
+LESIONED_SHARE = 0.5
 COUPLED_UV = 5.0
 NETWORK_RHYTHMS = {"visual": ("mu", 5.0), "cingulate": ("theta", 5.0), "temporal": ("beta", 5.0)}
 EYES_CLOSED_DB = 6.0
@@ -46,9 +48,10 @@ class Rhythm:
 
 def rhythms(anatomy: Anatomy, traits: Traits, task: str) -> Iterator[Rhythm]:
     for hemisphere, source in anatomy.motor.items():
-        shares = {side: 0.5 if side == hemisphere else 1.0 for side in anatomy.motor}
+        health = LESIONED_SHARE if hemisphere == traits.lesion else 1.0
+        shares = {side: health * (0.5 if side == hemisphere else 1.0) for side in anatomy.motor}
         erd = {side: share * traits.erd_percent for side, share in shares.items()}
-        rebound = {side: share * traits.rebound_percent for side, share in shares.items()}
+        rebound = {side: share * traits.rebound_percent for side, share in shares.items() if task != "press"}
         for band, size in MOTOR_UV.items():
             yield Rhythm(f"motor_{hemisphere}", band, source.scaled(size), erd, rebound if band == "beta" else {})
     for name, nodes in anatomy.networks.items():
@@ -68,10 +71,14 @@ def eeg(run: SimulatedRun, anatomy: Anatomy, traits: Traits) -> Array:
     times, settings = run.times, run.settings
     background = waves.pink_noise(run.rng("background"), times, anatomy.background.shape[1])
     data = settings.background_uv * anatomy.background @ background
-    data += np.outer(anatomy.cnv.pattern, traits.cnv_uv * waves.pulses(times, run.cues, CNV_SHAPE))
+    if isinstance(run, PressRun):
+        data += presses.potentials(run, anatomy, traits)
+    else:
+        data += np.outer(anatomy.cnv.pattern, traits.cnv_uv * waves.pulses(times, run.cues, CNV_SHAPE))
     for rhythm in rhythms(anatomy, traits, run.task):
         data += np.outer(rhythm.source.pattern, _modulated(run, rhythm))
-    data += COUPLED_UV * np.array([source.pattern for source in anatomy.coupled]).T @ _coupled_pair(run, traits)
+    if not isinstance(run, PressRun):
+        data += COUPLED_UV * np.array([source.pattern for source in anatomy.coupled]).T @ _coupled_pair(run, traits)
     if run.task == "rest":
         maps = np.array([state.pattern for state in anatomy.microstates.values()])
         carrier = np.sqrt(2) * np.cos(np.angle(waves.rhythm(run.rng("carrier"), times, RHYTHMS["mu"])))
@@ -94,9 +101,10 @@ def emg(run: SimulatedRun) -> Array:
 def _modulated(run: SimulatedRun, rhythm: Rhythm) -> Array:
     times = run.times
     power = np.ones(len(times))
-    for changes, shape in [(rhythm.erd, MOVEMENT_SHAPE), (rhythm.rebound, REBOUND_SHAPE)]:
+    erd_shape = presses.ERD_SHAPE if isinstance(run, PressRun) else MOVEMENT_SHAPE
+    for changes, shape in [(rhythm.erd, erd_shape), (rhythm.rebound, REBOUND_SHAPE)]:
         for side, percent in changes.items():
-            power += waves.pulses(times, run.cues[run.sides == side], shape, percent / 100)
+            power += waves.pulses(times, run.movements(side), shape, percent / 100)
     return np.sqrt(power) * waves.rhythm(run.rng(f"{rhythm.name} {rhythm.band}"), times, RHYTHMS[rhythm.band]).real
 
 

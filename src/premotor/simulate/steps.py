@@ -1,7 +1,6 @@
-"""Writing the simulated dataset: each participant's folder, and the files at its top."""
+"""Writing the simulated dataset: each session's folder, and the files at its top."""
 
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pybv
@@ -11,46 +10,20 @@ from premotor.core.text import write_json
 from premotor.head.template import TemplateHead
 from premotor.io.arrays import Array
 from premotor.io.tables import write_table
-from premotor.simulate import signals, truth
+from premotor.simulate import descriptions, signals, truth
 from premotor.simulate.anatomy import Anatomy
-from premotor.simulate.job_settings import SimulationSettings
-from premotor.simulate.layout import EEG, EMG, SESSIONS, SimulatedRun, participant_ids, runs_of
+from premotor.simulate.job_settings import SimulationSettings, sessions_output
+from premotor.simulate.layout import EEG, SimulatedRun, participant_ids, runs_of, sessions_of
 from premotor.simulate.people import draw_traits, participant_row, session_rows
 
-README = """\
-A study simulated by premotor. No person was recorded.
 
-Two groups (control, treated) have a session before a treatment and one after it (pre, post). In the task `step`, a cue
-calls for a movement of the left or the right side. Dipoles were projected through a three-layer template head, and
-blinks, line noise and a bad channel were added. truth.tsv lists what was planted.
-"""
-_SCORE = "A clinical score of motor function; higher is better. It follows the size of the CNV."
-_DICTIONARIES: dict[str, dict[str, Any]] = {
-    "participants": {
-        "group": {"Description": "The arm of the trial.", "Levels": {"control": "Untreated", "treated": "Treated"}},
-        "lesion_side": {"Description": "Drawn at random, with no effect on the signal."},
-        "baseline_score": {"Description": f"In the first session. {_SCORE}"},
-    },
-    "sessions": {"score": {"Description": _SCORE}},
-    "events": {
-        "trial_type": {
-            "Description": "What happens.",
-            "Levels": {"left": "The cue to move the left side", "right": "The same, right", "blink": "A blink's peak"},
-        },
-        "response_time": {"Description": "From the cue to the start of the burst in the EMG.", "Units": "s"},
-    },
-    "truth": {"measure": {"Description": "What was planted.", "Levels": truth.MEASURES}},
-}
-
-
-def write_participant(job: Job[SimulationSettings]) -> None:
+def write_session(job: Job[SimulationSettings]) -> None:
     settings, seed = job.settings.simulate, job.settings.seed
     anatomy = Anatomy(TemplateHead.read(job.input("head")), seed, job.participant)
-    traits = {session: draw_traits(settings, seed, job.participant, session) for session in SESSIONS}
-    write_table(job.outputs["sessions"], session_rows(settings, seed, job.participant))
-    root = job.outputs["sessions"].parents[1]
-    for run in runs_of(settings, seed, job.participant):
-        _write_run(root, run, np.vstack([signals.eeg(run, anatomy, traits[run.session]), signals.emg(run)]))
+    traits = draw_traits(settings, seed, job.participant, job.session)
+    root = job.outputs["file_0"].parents[3]
+    for run in runs_of(settings, seed, job.participant, job.session):
+        _write_run(root, run, np.vstack([signals.eeg(run, anatomy, traits), *(signals.emg(run) for _ in run.muscles)]))
 
 
 def write_study(job: Job[SimulationSettings]) -> None:
@@ -60,19 +33,20 @@ def write_study(job: Job[SimulationSettings]) -> None:
     rows = []
     for participant in participants:
         anatomy = Anatomy(head, seed, participant)
-        rows += [{"participant_id": participant, **row} for row in truth.anatomy_rows(anatomy)]
-        for session in SESSIONS:
-            runs = [run for run in runs_of(settings, seed, participant) if run.session == session]
-            planted = truth.session_rows(runs, anatomy, draw_traits(settings, seed, participant, session))
+        rows += [{"participant_id": participant, **row} for row in truth.anatomy_rows(anatomy, settings.design)]
+        write_table(job.outputs[sessions_output(participant)], session_rows(settings, seed, participant))
+        for session in sessions_of(settings, participant):
+            traits = draw_traits(settings, seed, participant, session)
+            planted = truth.session_rows(runs_of(settings, seed, participant, session), anatomy, traits)
             rows += [{"participant_id": participant, "session": session, **row} for row in planted]
     write_table(job.outputs["truth"], rows, truth.COLUMNS)
 
     root = job.outputs["participants"].parent
     description = {"Name": "premotor's simulated study", "BIDSVersion": "1.10.0", "DatasetType": "raw"}
     write_json(root / "dataset_description.json", description | {"License": "CC0", "Authors": ["premotor"]})
-    for name, dictionary in _DICTIONARIES.items():
+    for name, dictionary in descriptions.dictionaries(settings.design).items():
         write_json(root / f"{name}.json", dictionary)
-    (root / "README").write_text(README, encoding="utf-8")
+    (root / "README").write_text(descriptions.readme(settings.design), encoding="utf-8")
     (root / ".bidsignore").write_text("truth.tsv\ntruth.json\n", encoding="utf-8")
 
 
@@ -82,7 +56,7 @@ def _write_run(root: Path, run: SimulatedRun, microvolts: Array) -> None:
     pybv.write_brainvision(
         data=microvolts * 1e-6,
         sfreq=about.sfreq,
-        ch_names=[*EEG, EMG],
+        ch_names=[*EEG, *run.muscles],
         fname_base=header.stem,
         folder_out=header.parent,
     )
@@ -95,7 +69,7 @@ def _write_run(root: Path, run: SimulatedRun, microvolts: Array) -> None:
         "EEGReference": about.reference,
         "EEGPlacementScheme": "10-10",
         "EEGChannelCount": len(EEG),
-        "EMGChannelCount": 1,
+        "EMGChannelCount": len(run.muscles),
         "SoftwareFilters": "n/a",
     }
     write_json(root / files.sidecars[0], sidecar)

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from premotor.simulate import signals, waves
+from premotor.simulate import presses, signals, waves
 from premotor.simulate.anatomy import COUPLED, Anatomy, Source
-from premotor.simulate.layout import EEG, SIDES, SimulatedRun
+from premotor.simulate.layout import EEG, SCREEN_LAG, SIDES, PressRun, SimulatedRun
 from premotor.simulate.people import Traits
 
 COLUMNS = ("participant_id", "session", "condition", "site", "band", "window", "measure", "value", "unit")
@@ -26,18 +26,34 @@ MEASURES = {
     "y": "A source's place in MNI space.",
     "z": "A source's place in MNI space.",
 }
+STROKE_MEASURES = {
+    "mean_amplitude": "Against the average reference. In the window `late`, the last 0.2 s before a press of the hand "
+    "that `condition` names; `lateralised` is opposite minus same side, over both hands. In the window `after`, from "
+    "0.05 to 0.15 s after a press, what a wrong answer adds.",
+    "treatment_effect": "The part of the paretic hand's `mean_amplitude` that is due to the treatment.",
+    "peak_latency": "Of the response to a cue, from the screen.",
+    "screen_lag": "From a cue's marker to the screen.",
+    "response_time": "From the screen to the press: the mean around which single trials are drawn.",
+} | {
+    name: MEASURES[name]
+    for name in ("source_erd_percent", "erd_percent", "loading", "blink_amplitude", "bad_channel", "x", "y", "z")
+}
 SCALP_BANDS = {"mu": (8.0, 13.0), "beta": (15.0, 29.0)}
 Rows = Iterator[dict[str, Any]]
 
 
-def anatomy_rows(anatomy: Anatomy) -> Rows:
-    sources: dict[str, Source] = {"cnv": anatomy.cnv, **anatomy.microstates}
+def anatomy_rows(anatomy: Anatomy, design: str) -> Rows:
+    microstates = anatomy.microstates if design == "steps" else {}
+    sources: dict[str, Source] = {"cnv": anatomy.cnv, **microstates}
     sources |= {f"motor_{side}": source for side, source in anatomy.motor.items()}
-    sources |= {f"under_{name}": source for name, source in zip(COUPLED, anatomy.coupled, strict=True)}
+    if design == "stroke":
+        sources |= {"visual_response": anatomy.visual_response, "error_response": anatomy.error_response}
+    else:
+        sources |= {f"under_{name}": source for name, source in zip(COUPLED, anatomy.coupled, strict=True)}
     sources |= {f"{name}_{n}": node for name, nodes in anatomy.networks.items() for n, node in enumerate(nodes, 1)}
     for name, source in sources.items():
         yield from (_row(axis, value, "mm", site=name) for axis, value in zip("xyz", source.mni, strict=True))
-    for name, state in anatomy.microstates.items():
+    for name, state in microstates.items():
         for channel, value in zip(EEG, state.centred, strict=True):
             yield _row("microstate_map", value, None, condition=name, site=channel)
 
@@ -49,7 +65,10 @@ def session_rows(runs: list[SimulatedRun], anatomy: Anatomy, traits: Traits) -> 
     for name, level in traits.network_db.items():
         yield _row("loading", level, "dB", site=name, band=signals.NETWORK_RHYTHMS[name][0])
     for run in runs:
-        if run.task == "step":
+        if isinstance(run, PressRun):
+            yield from _press_rows(run, anatomy, traits)
+            yield from (row for row in _erd_rows(run, anatomy, traits) if row["window"] == "move")
+        elif run.task == "step":
             yield _row("peak_amplitude", traits.cnv_uv, "µV", site="Cz")
             yield _row("coherency", traits.coupling, None, site="-".join(COUPLED), band="theta", window="move")
             yield from _erd_rows(run, anatomy, traits)
@@ -57,6 +76,24 @@ def session_rows(runs: list[SimulatedRun], anatomy: Anatomy, traits: Traits) -> 
             labels = signals.microstate_labels(run)
             for number, name in enumerate(anatomy.microstates):
                 yield _row("coverage", np.mean(labels == number), None, condition="rest", site=name)
+
+
+def _press_rows(run: PressRun, anatomy: Anatomy, traits: Traits) -> Rows:
+    """Hands and electrodes are the physical ones, whatever the lesion's side."""
+    c3_minus_c4 = {}
+    for hand in SIDES:
+        scalp = presses.preparation(anatomy, traits, hand)
+        c3_minus_c4[hand] = scalp[EEG.index("C3")] - scalp[EEG.index("C4")]
+        yield _row(
+            "mean_amplitude", scalp[EEG.index("Cz")] - scalp.mean(), "µV", condition=hand, site="Cz", window="late"
+        )
+        yield _row("response_time", run.mean_response_times[hand], "s", condition=hand)
+    lateralised = (c3_minus_c4["right"] - c3_minus_c4["left"]) / 2
+    yield _row("mean_amplitude", lateralised, "µV", condition="lateralised", site="C3-C4", window="late")
+    yield _row("mean_amplitude", presses.ERROR_UV, "µV", condition="error", site="Fz", window="after")
+    yield _row("treatment_effect", traits.treatment_uv, "µV", site="Cz", window="late")
+    yield _row("peak_latency", presses.VISUAL_LATENCY, "s", site="Oz")
+    yield _row("screen_lag", SCREEN_LAG, "s")
 
 
 def _erd_rows(run: SimulatedRun, anatomy: Anatomy, traits: Traits) -> Rows:
