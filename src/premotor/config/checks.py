@@ -14,9 +14,11 @@ from premotor.core.channels import channel_key, find_channel, is_numbered_cap
 from premotor.core.errors import listing, unknown
 from premotor.core.settings import Problem
 from premotor.dataset.survey.checks import dataset_problems, unknown_entries
+from premotor.dataset.survey.delay_checks import delay_problems
 from premotor.dataset.survey.overview import with_embedded_events
 from premotor.epochs.checks import event_problems
 from premotor.epochs.matching import reads_events
+from premotor.epochs.planned_selection import runs_to_cut
 from premotor.epochs.settings import EpochSettings
 from premotor.onsets.checking.checks import onset_problems
 from premotor.stats.data.checks import statistics_problems
@@ -31,6 +33,7 @@ def study_problems(config: Config, context: Context) -> Iterator[Problem]:
     yield from (problem.under("cleaning") for problem in cleaning_problems(context))
     if isinstance(by_whom := config.events.onsets_from, dict):
         yield from unknown_entries("events.onsets_from", sorted(by_whom.keys() - {"others"}), context.dataset)
+    yield from delay_problems(config.events.delay, context.dataset, context.cleaning.stimulation)
     yield from cap_problems(config, context)
     yield from _numbered_cap_problems(context)
     for name, site in config.sites.items():
@@ -62,7 +65,8 @@ def _event_problems(settings: EpochSettings, context: Context) -> list[Problem]:
     """Signal files are opened for their own events only until every label has been seen."""
     dataset = context.dataset
     closed = [run for run in dataset.described if run.events is None and settings.takes_task(run.recording.task)]
-    closed = [run for run in closed if settings.conditions and reads_events(settings, run.columns)]
+    read = {run.recording.signal for run in runs_to_cut(settings, dataset) if reads_events(settings, run.columns)}
+    closed = [run for run in closed if run.recording.signal in read]
     if not closed or not all((dataset.root / run.recording.signal).exists() for run in closed):
         return list(event_problems(settings, dataset, context.onsets))
     waiting = {run.recording.signal for run in closed}
@@ -88,14 +92,14 @@ def _length_problems(settings: EpochSettings, context: Context) -> Iterator[Prob
 
 def _stored_trial_problems(name: str, context: Context) -> Iterator[Problem]:
     settings = context.epochs[name]
-    runs = [run for run in context.dataset.described if settings.takes_task(run.recording.task) and run.duration]
+    runs = [run for run in runs_to_cut(settings, context.dataset) if run.duration]
     runs = [run for run in runs if run.header.trial_length or run.sidecars.recording_type == "epoched"]
-    if not runs or settings.lock:
+    if not runs or (settings.lock and not settings.locks_to_answer):
         return
     from premotor.epochs.foreseen import foreseen_trials  # MNE takes most of a second to import.
     from premotor.epochs.locate import stored_trials_advice
 
-    cutting = settings.model_copy(update={"conditions": settings.named_conditions(name)})
+    cutting = settings.for_cutting(name)
     advice = (stored_trials_advice(*foreseen_trials(run, cutting), run.sidecars.sfreq or 1.0) for run in runs)
     if said := list(filter(None, advice)):
         others = f" The same holds for {len(said) - 1} more." if said[1:] else ""

@@ -21,7 +21,7 @@ from premotor.dataset.bids.index import find_recordings
 from premotor.dataset.bids.recording import Recording
 from premotor.dataset.bids.renaming import renames_of
 from premotor.dataset.bids.selection import excluded_by, is_named, is_wanted, selection_problems
-from premotor.dataset.survey.overview import Dataset, describe_dataset, with_renames
+from premotor.dataset.survey.overview import Dataset, describe_dataset, with_delay, with_renames
 from premotor.dataset.survey.rename_checks import rename_problems
 from premotor.simulate.planned import planned_dataset
 
@@ -79,7 +79,7 @@ def examine_study(given: dict[str, Any], source: str) -> tuple[Study | None, lis
         decisions = read_decisions(decisions_file, recordings)
     except PremotorError as error:
         errors.append(str(error))
-    dataset = with_breaks_decided(dataset, decisions, config.cleaning.breaks == "auto")
+    dataset = with_breaks_decided(with_delay(dataset, config.events.delay), decisions, config.cleaning.breaks == "auto")
     cleaning = settled_cleaning(config, dataset)
     context = Context(
         dataset, cleaning, config.sites, config.bands, config.epochs, config.analyses, config.onsets, config.flip

@@ -1,19 +1,26 @@
 """Checking a set of epochs against the dataset's events, before any job."""
 
-from collections import Counter
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
-from premotor.core.errors import did_you_mean, listing, unknown
-from premotor.core.labels import NOT_APPLICABLE, natural_key
+from premotor.core.errors import PremotorError, listing, unknown
+from premotor.core.labels import NO_NUMBER, NOT_APPLICABLE, Row, to_number
 from premotor.core.settings import Problem
-from premotor.dataset.bids.matching import cell_of
+from premotor.dataset.bids.matching import Pattern, Wanted, cell_of, selects
 from premotor.dataset.survey.overview import Dataset, Described
+from premotor.dataset.survey.participant_cells import participant_cells, session_cells
+from premotor.epochs.conditions import Choice, Selector, TrialCondition
+from premotor.epochs.held import cells_held
 from premotor.epochs.matching import could_select, matching_events, reads_events, selects_whole_runs
 from premotor.epochs.movements import CLASSES, event_columns, event_labels, with_movements
-from premotor.epochs.settings import Condition, EpochSettings
+from premotor.epochs.planned_selection import needs_a_detector, personal_cells, planned_selection, runs_to_cut
+from premotor.epochs.rule_checks import counts_by_key, doubts, why_empty
+from premotor.epochs.selection import detectors_named
+from premotor.epochs.settings import EpochSettings
 from premotor.epochs.units import wrong_unit
+from premotor.io.tables import find_column
 
 
 def event_problems(settings: EpochSettings, dataset: Dataset, onsets: Mapping[str, Any]) -> Iterator[Problem]:
@@ -21,31 +28,113 @@ def event_problems(settings: EpochSettings, dataset: Dataset, onsets: Mapping[st
     if absent := [task for task in settings.task or [] if task not in tasks]:
         yield from (Problem("task", unknown("selected task", task, tasks)) for task in absent)
         return
-    runs = [described for described in dataset.described if settings.takes_task(described.recording.task)]
-    runs = [run for run in runs if not run.fault]
-    fixed = settings.every is not None
+    runs = [run for run in runs_to_cut(settings, dataset) if not run.fault]
     yield from _unit_problems(settings, runs)
-    detectors = [name for name in onsets if any(onsets[name].takes_task(run.recording.task) for run in runs)]
-    ends = [label for detector in detectors for label in event_labels(detector).values()]
-    if settings.lock and runs and settings.lock not in ends:
-        yield Problem("lock", unknown("detector, for these tasks, named", settings.lock, ends))
-    columns = {name: column for detector in detectors for column, name in event_columns(detector).items()}
-    runs = [_with_examples(run, onsets) for run in runs]
-    where = f' in task "{listing(settings.task)}"' if settings.task else ""
-    for name, condition in settings.conditions.items():
-        for key, labels in condition.columns.items():
-            for label in labels if columns.get(key) == "class" else []:
-                if label not in (*CLASSES, NOT_APPLICABLE):
-                    yield Problem(f"conditions.{name}.{key}", unknown("class", label, CLASSES))
+    used = {name: one for name, one in onsets.items() if any(one.takes_task(run.recording.task) for run in runs)}
+    ends = [label for detector in used for label in event_labels(detector).values()]
+    if settings.lock and runs and settings.lock not in ends and not settings.locks_to_answer:
+        yield Problem("lock", unknown("detector, for these tasks, named", settings.lock, [*ends, "followed_by"]))
+    check = _SetCheck(settings, dataset, runs, used)
+    for name, choice in settings.choices.items():
+        yield from (problem.under(f"conditions.{name}") for problem in check.problems(name, choice))
+
+
+class _SetCheck:
+    def __init__(
+        self, settings: EpochSettings, dataset: Dataset, runs: list[Described], onsets: Mapping[str, Any]
+    ) -> None:
+        self.settings, self.dataset, self.runs, self.onsets = settings, dataset, runs, onsets
+        self.fixed = settings.every is not None
+        self.examples = [_with_examples(run, onsets) for run in runs]
+        self.personal = {column for cells in personal_cells(settings, dataset).values() for column in cells}
+        self.selections = [planned_selection(settings.choices, self.fixed, run) for run in runs]
+
+    def problems(self, name: str, choice: Choice) -> Iterator[Problem]:
+        is_list, refused = len(choice.alternatives) > 1, False
+        for number, one in enumerate(choice.alternatives, 1):
+            found = [*self._word_problems(one, is_list), *self._unseen_problems(one)]
+            if not any(problem.fatal for problem in found):
+                found += self._emptied(one, is_list)
+            refused |= any(problem.fatal for problem in found)
+            entry = f"in alternative {number}, " * is_list
+            yield from (
+                one._replace(message=f"{entry}{'it ' * (is_list and not one.key)}{one.message}") for one in found
+            )
+        if refused or not all(map(self._is_foreseeable, choice.alternatives)):
+            return
+        if is_list and not any(run.picked(name) for run in self.selections):
+            yield Problem("", "no alternative matches any event of the selected participants.")
+        pairs = zip(self.runs, self.selections, strict=True)
+        if said := [(run.recording.name, doubt) for run, own in pairs for doubt in doubts(own, name)]:
+            more = len(dict(said)) - 1
+            others = f" The like happens in {more} more of the recordings." if more else ""
+            yield Problem("", f"in {said[0][0]}, {said[0][1]}.{others}", fatal=False)
+
+    def _word_problems(self, one: TrialCondition, is_list: bool) -> Iterator[Problem]:
+        """Each event that it names must occur, and each column."""
+        where = f' in task "{listing(self.settings.task)}"' if self.settings.task else ""
+        classes = [event_columns(detector)["class"] for detector in self.onsets]
         # What a detector will find is not known yet.
-        unknowable = {*columns, *(f"{detector}_cue" for detector in detectors)}
-        known = Condition.model_validate({k: v for k, v in condition.columns.items() if k not in unknowable})
-        yield from (problem.under(f"conditions.{name}") for problem in condition_problems(known, runs, fixed, where))
+        unknowable = {name for own in self.onsets for name in (*event_columns(own).values(), f"{own}_cue")}
+        for key, selector in {"": one, **one.others}.items():
+            problems: list[Problem] = []
+            # An alternative may be for people whom `select` has left out.
+            apart = self.personal if is_list else set()
+            for column, wanted in selector.columns.items():
+                labels = wanted if column in classes and isinstance(wanted, list) else []
+                wrong = [label for label in labels if label not in (*CLASSES, NOT_APPLICABLE)]
+                problems += [Problem(column, unknown("class", label, CLASSES)) for label in wrong]
+                problems += self._personal_problems(column, wanted) if column in apart else []
+            known = {column: wanted for column, wanted in selector.columns.items() if column not in unknowable | apart}
+            fixed = self.fixed and not key and not one.neighbours
+            problems += condition_problems(Selector.model_validate(known), self.examples, fixed, where, self.dataset)
+            yield from (problem.under(key) if key else problem for problem in problems)
+        held = {"interval", *(column for run in self.examples for event in run.events or [] for column in event)}
+        given = [
+            f"{word}_{column}" for word in one.neighbours if not word.startswith("not_") for column in sorted(held)
+        ]
+        for column in one.found_columns if all(run.events is not None for run in self.runs) else ():
+            if not find_column(column, given):
+                yield Problem(column, unknown("column", column, given))
+        if self.settings.locks_to_answer and "followed_by" not in (*one.neighbours, *self.onsets):
+            yield Problem("", "has no `followed_by`, so `lock` finds no answer. Add one, or cut it in another set.")
+
+    def _personal_problems(self, column: str, wanted: Wanted) -> Iterator[Problem]:
+        cells = [run.columns[column] for run in self.runs]
+        with suppress(PremotorError):
+            cells = list(participant_cells(self.dataset, column).values()) + cells
+        for alone in _each(wanted):
+            if not any(selects({column: alone}, {column: cell}, {}) for cell in cells):
+                yield Problem(column, f"no one has this.\n{cells_held(column, alone, dict.fromkeys(cells))}")
+
+    def _unseen_problems(self, one: TrialCondition) -> Iterator[Problem]:
+        """Where a detector does not look, no movement would pass for none."""
+        for word, rule in one.neighbours.items():
+            for name in detectors_named(rule, list(self.onsets)) if word.startswith("not_") else ():
+                tasks = {run.recording.task for run in self.runs if could_select(one, run.columns)}
+                if unseen := sorted(task for task in tasks if not self.onsets[name].takes_task(task)):
+                    yield Problem(word, f'"{name}" does not search {listing(unseen)}. Name its tasks under `task`.')
+
+    def _is_foreseeable(self, one: TrialCondition) -> bool:
+        waits = any(needs_a_detector(selector.columns, self.onsets) for selector in (one, *one.others.values()))
+        unread = any(run.events is None and reads_events(self.settings, run.columns) for run in self.runs)
+        return bool(self.runs) and not waits and not unread
+
+    def _emptied(self, one: TrialCondition, is_list: bool) -> Iterator[Problem]:
+        if not (one.others or is_list) or not self._is_foreseeable(one):
+            return
+        counts = counts_by_key(one, self.selections)
+        if key := next((key for key, count in counts.items() if not count), None):
+            steps = ", ".join(f"{count} after {own}" for own, count in counts.items())
+            is_for_others = is_list and key in one.columns
+            message = f"leaves no event ({steps}).\n{why_empty(one, key, self.selections)}"
+            yield Problem(key, f"{'this ' * is_list}{message}", fatal=not is_for_others)
 
 
 def condition_problems(
-    condition: Condition, runs: list[Described], fixed: bool = False, where: str = ""
+    condition: Selector, runs: list[Described], fixed: bool = False, where: str = "", people: Dataset | None = None
 ) -> Iterator[Problem]:
+    """`people` is given where the columns of `participants.tsv` and `sessions.tsv` count too."""
     # Events that lie only in the signal file are not known until it is read.
     unknowable = any(
         run.events is None
@@ -56,13 +145,24 @@ def condition_problems(
     if unknowable or not runs:
         return
     if not _matches_any(condition, runs, fixed):
-        yield Problem("", f"matches no event{where}.\n{_labels_found(condition, runs)}")
+        yield Problem("", f"matches no event{where}.\n{_labels_found(condition, runs, people)}")
         return
-    for column, labels in condition.columns.items():
-        for label in labels:
-            alone = Condition.model_validate({column: label})
-            if len(labels) > 1 and not _matches_any(alone, runs, fixed):
-                yield Problem(column, f'"{label}" matches no event.\n{_labels_found(alone, runs)}')
+    for column, wanted in condition.columns.items():
+        for part in parts if (parts := _each(wanted))[1:] else []:
+            if not _matches_any(alone := Selector.model_validate({column: part}), runs, fixed):
+                (label,) = (part.like or []) if isinstance(part, Pattern) else part
+                yield Problem(column, f'"{label}" matches no event.\n{_labels_found(alone, runs, people)}')
+        if isinstance(wanted, Pattern) and not wanted.like:
+            cells = {cell for row in _rows(runs) if (cell := cell_of(column, *row)) and cell.lower() not in NO_NUMBER}
+            if text := sorted(cell for cell in cells if to_number(cell) is None):
+                yield Problem(column, f"these cells are no numbers, and so in no range: {listing(text)}.", fatal=False)
+
+
+def _each(wanted: Wanted) -> list[Wanted]:
+    """Each label, or each pattern, alone."""
+    if isinstance(wanted, Pattern):
+        return [Pattern.model_validate({"like": pattern}) for pattern in wanted.like or []] or [wanted]
+    return [[label] for label in wanted]
 
 
 def _with_examples(run: Described, onsets: Mapping[str, Any]) -> Described:
@@ -87,22 +187,29 @@ def _unit_problems(settings: EpochSettings, runs: list[Described]) -> Iterator[P
         yield Problem("", faults[0] + (f" So do {len(faults) - 1} more files." if faults[1:] else ""))
 
 
-def _matches_any(condition: Condition, runs: list[Described], fixed: bool) -> bool:
+def _matches_any(condition: Selector, runs: list[Described], fixed: bool) -> bool:
     return any(matching_events(condition, run.events or [], run.columns, fixed) for run in runs)
 
 
-def _labels_found(condition: Condition, runs: list[Described]) -> str:
-    rows = [(event, run.columns) for run in runs for event in run.events or [{}]]
+def _rows(runs: list[Described]) -> list[tuple[Row, Row]]:
+    return [(event, run.columns) for run in runs for event in run.events or [{}]]
+
+
+def _no_column(column: str, runs: list[Described], people: Dataset | None) -> str:
+    columns = [name for row in _rows(runs) for part in row for name in part]
+    try:
+        for run in runs:
+            columns += session_cells(people, run.recording.participant, run.recording.session) if people else []
+    except PremotorError as error:
+        return f"In the events, {unknown('column', column, dict.fromkeys(columns))}\n{error}"
+    return f"In the events, {unknown('column', column, dict.fromkeys(columns))}"
+
+
+def _labels_found(condition: Selector, runs: list[Described], people: Dataset | None) -> str:
     lines = []
-    for column, labels in condition.columns.items():
-        counts = Counter(cell for row in rows if (cell := cell_of(column, *row)) is not None)
-        if counts:
-            held = listing(f"{label} ({counts[label]})" for label in sorted(counts, key=natural_key))
-            hints = "".join(did_you_mean(label, counts) for label in labels if label not in counts)
-            lines.append(f"{column} holds: {held}.{hints}")
-        else:
-            columns = dict.fromkeys(name for row in rows for part in row for name in part)
-            lines.append(f"In the events, {unknown('column', column, columns)}")
+    for column, wanted in condition.columns.items():
+        cells = [cell for row in _rows(runs) if (cell := cell_of(column, *row)) is not None]
+        lines.append(cells_held(column, wanted, cells) if cells else _no_column(column, runs, people))
     if any(run.events and not run.recording.events for run in runs):
         lines.append("If these are triggers,  events: {trigger: {mask: 65535, settling: 0}}  keeps every level a code.")
     return "\n".join(lines)

@@ -6,6 +6,7 @@ from premotor.cleaning.cleaned import CleanedSidecar, Stretch
 from premotor.core.job import Job
 from premotor.core.labels import Row, to_number
 from premotor.core.text import write_json
+from premotor.dataset.events.delay import delayed
 from premotor.dataset.events.tables import read_events
 from premotor.dataset.reading.signals import blaming
 from premotor.epochs.event_settings import ListingSettings
@@ -29,9 +30,8 @@ def write_events(job: Job[ListingSettings]) -> None:
     for recording in job.settings.recordings:
         with blaming(recording):
             events = read_events(job.bids_root, recording)
-        rows += placed_events(
-            about.embedded_events[recording.name] if events is None else events, recording.name, about
-        )
+        markers = about.embedded_events[recording.name] if events is None else events
+        rows += placed_events(delayed(markers, recording), recording.name, about)
     rows.sort(key=lambda row: (row["sample"] is None, row["sample"]))
     write_table(job.outputs["events"], rows, list(COLUMNS))
     meanings = {name: "A column of the dataset's events." for row in rows for name in row} | COLUMNS

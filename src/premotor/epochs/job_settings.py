@@ -1,8 +1,9 @@
 """What the job that cuts a session's epochs is told."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from premotor.core.job import JobSettings
+from premotor.core.labels import Row
 from premotor.dataset.bids.recording import Recording
 from premotor.epochs.settings import EpochSettings
 
@@ -17,3 +18,5 @@ class CuttingSettings(JobSettings):
     max_bad_channels: float | None
     seed: int | None = None
     """Only for autoreject, so that a new seed cuts no other epochs again."""
+    personal: Row = field(default_factory=dict)
+    """The cells of `participants.tsv` and `sessions.tsv` that the conditions name."""

@@ -1,18 +1,19 @@
 """Turning a run's events into trials, each with its place in the cleaned signal or the reason it has none."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from premotor.cleaning.cleaned import Stretch
 from premotor.core.labels import NOT_APPLICABLE, Row, natural_key, to_number
-from premotor.epochs.matching import WHOLE_RUN, matching_events
+from premotor.epochs.matching import WHOLE_RUN
+from premotor.epochs.neighbours import Span
+from premotor.epochs.selection import MOVEMENT_UNKNOWN, UNSEEN, Selection
 from premotor.epochs.settings import EpochSettings
 
 TRIAL_COLUMNS = ("trial", "condition", "recording", "onset", "kept", "reason", "repaired", "signal_sample")
 NO_MOVEMENT = "no movement was detected to lock to"
-MOVEMENT_UNKNOWN = "the detector could not tell whether a movement began"
-UNLOCKED = (NO_MOVEMENT, MOVEMENT_UNKNOWN)
+UNLOCKED = (NO_MOVEMENT, MOVEMENT_UNKNOWN, *UNSEEN.values())
 PAST_ITS_STORED_TRIAL = "the epoch reaches past the trial that the recording stores"
 
 
@@ -59,6 +60,15 @@ class RunEvents:
     """The column that holds the time to cut around, where that is not the event's own."""
     stored_length: float | None = None
     """The seconds that each trial lasts, in a recording that holds trials end to end."""
+    unbroken: list[Span] = field(default_factory=list)
+    """The stretches in seconds, with their bad spans."""
+    personal: Row = field(default_factory=dict)
+    """The cells of `participants.tsv` and `sessions.tsv` that conditions name. They stay out of the trial table."""
+    detectors: list[str] = field(default_factory=list)
+
+    def selection(self, settings: EpochSettings) -> Selection:
+        fixed_length, recording = bool(settings.every), self.personal | self.columns
+        return Selection(settings.choices, fixed_length, self.events, recording, self.unbroken, self.detectors)
 
 
 def sample_range(settings: EpochSettings, sfreq: float) -> range:
@@ -101,11 +111,12 @@ def stored_trials_advice(run: RunEvents, trials: list[Trial], sfreq: float) -> s
 
 
 def _trials_of_run(run: RunEvents, settings: EpochSettings, sfreq: float) -> list[Trial]:
-    samples = sample_range(settings, sfreq)
+    samples, selection = sample_range(settings, sfreq), run.selection(settings)
     trials = []
     for name in sorted(settings.conditions, key=natural_key):
         seen = set()
-        for event in matching_events(settings.conditions[name], run.events, run.columns, bool(settings.every)):
+        for pick in selection.picked(name):
+            event = pick.event
             columns = run.columns | event
             if (start := to_number(event["onset"])) is None:
                 trials.append(Trial(name, run.name, None, columns, reason="the event has no onset"))
@@ -122,7 +133,9 @@ def _trials_of_run(run: RunEvents, settings: EpochSettings, sfreq: float) -> lis
             for onset in onsets:
                 if (moment := round(onset * sfreq)) not in seen:
                     seen.add(moment)
-                    trials.append(_placed(Trial(name, run.name, onset, columns), run, samples, sfreq))
+                    trial = _placed(Trial(name, run.name, onset, columns), run, samples, sfreq)
+                    trial.reason = trial.reason or pick.doubt
+                    trials.append(trial)
     return trials
 
 

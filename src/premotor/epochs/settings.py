@@ -3,26 +3,20 @@
 from collections.abc import Collection
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, ConfigDict, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from premotor.core.settings import Band, Count, OneOrMore, Positive, Settings, Share, Window
+from premotor.epochs.conditions import Choice, Condition, TrialCondition
+
+__all__ = ["Condition", "EpochFilter", "EpochSettings", "Rejection", "Site"]
 from premotor.epochs.cue_window import CueWindow, ReferenceWindow, seconds_of
 
 Method = Literal["faster", "autoreject"]
 
 
-class Condition(Settings):
-    """Columns of `events.tsv` or `scans.tsv`, or `task`, `run` and `acq`, each with the labels to take."""
-
-    model_config = ConfigDict(extra="allow")
-    __pydantic_extra__: dict[str, OneOrMore[str]] = Field(init=False)
-
-    factors: dict[str, str] = {}
-    """Levels that statistics takes as factors, such as `{eyes: open}`."""
-
-    @property
-    def columns(self) -> dict[str, list[str]]:
-        return dict(self.__pydantic_extra__)
+def _one_choice(given: list[TrialCondition]) -> list[TrialCondition]:
+    Choice.of(given)
+    return given
 
 
 class EpochFilter(Settings):
@@ -75,14 +69,16 @@ class EpochSettings(Settings):
 
     task: OneOrMore[str] | None = None
     """The tasks to cut. By default, all."""
-    conditions: dict[str, Condition] = {}
-    """Which events make each condition. With `every` and no conditions, there is one, named like this set."""
+    conditions: dict[str, TrialCondition | Annotated[list[TrialCondition], AfterValidator(_one_choice)]] = {}
+    """Which events make each condition; a list takes those that fit any of its entries. With `every` and no
+    conditions, there is one, named like this set."""
     window: Window | None = None
     """Seconds around the event, both ends included."""
     every: Positive | None = None
     """Cut epochs of this many seconds, end to end: through whole runs, or through the events' durations."""
     lock: str | None = None
-    """A detector under `onsets`, to cut around each cue's movement; or `<detector>_offset`, around its end."""
+    """A detector under `onsets`, to cut around each cue's movement; or `<detector>_offset`, around its end. Or
+    `followed_by`, around the answer that this rule finds."""
     filter: EpochFilter | None = None
     baseline: ReferenceWindow | None = None
     """The window whose mean is subtracted from each trial. `{window: [-0.5, 0], from: event}` counts from the cue."""
@@ -130,14 +126,25 @@ class EpochSettings(Settings):
 
     def lock_column(self, detectors: Collection[str]) -> str | None:
         """The events' column that holds the time to cut around."""
-        return f"{self.lock}_onset" if self.lock in detectors else self.lock
+        return f"{self.lock}_onset" if self.lock in detectors or self.locks_to_answer else self.lock
 
-    def named_conditions(self, own_name: str) -> dict[str, Condition]:
-        return self.conditions or {own_name: Condition()}
+    @property
+    def locks_to_answer(self) -> bool:
+        return self.lock == "followed_by"
+
+    @property
+    def choices(self) -> dict[str, Choice]:
+        return {name: Choice.of(given) for name, given in self.conditions.items()}
+
+    def named_conditions(self, own_name: str) -> dict[str, Choice]:
+        return self.choices or {own_name: Choice.of(TrialCondition())}
 
     def for_cutting(self, own_name: str) -> Self:
         """The settings without the factors, which change no trial."""
-        conditions = {name: condition.without("factors") for name, condition in self.named_conditions(own_name).items()}
+        conditions: dict[str, TrialCondition | list[TrialCondition]] = {}
+        for name, choice in self.named_conditions(own_name).items():
+            bare = [one.model_copy(update={"factors": {}}) for one in choice.alternatives]
+            conditions[name] = bare if bare[1:] else bare[0]
         return self.model_copy(update={"conditions": conditions})
 
 

@@ -14,6 +14,7 @@ from premotor.core.job import Job
 from premotor.core.labels import natural_key
 from premotor.core.text import write_json
 from premotor.dataset.bids.recording import Recording
+from premotor.dataset.events.delay import delayed
 from premotor.dataset.events.tables import read_events, recording_columns
 from premotor.dataset.reading.signals import blaming
 from premotor.epochs.cue_baseline import CueBaselines, write_levels
@@ -35,6 +36,7 @@ from premotor.epochs.matching import reads_events
 from premotor.epochs.movements import with_movements
 from premotor.epochs.padding import joined, marked_artefacts, unseen_artefacts
 from premotor.epochs.rejection import Verdicts, judge_trials
+from premotor.epochs.rule_checks import doubts
 from premotor.epochs.settings import EpochFilter, EpochSettings
 from premotor.epochs.units import wrong_unit
 from premotor.io.arrays import Array
@@ -113,20 +115,36 @@ def _run_events(
     duration = cleaned.about.durations[recording.name]
     with blaming(recording):
         events, columns = read_events(job.bids_root, recording), recording_columns(job.bids_root, recording)
-        if reads_events(settings, columns) and (fault := wrong_unit(events or [], duration, cleaned.info["sfreq"])):
+        is_read = reads_events(settings, job.settings.personal | columns)
+        if is_read and (fault := wrong_unit(events or [], duration, cleaned.info["sfreq"])):
             raise PremotorError(f"{job.bids_root / str(recording.events)} {fault}")
     if events is None:
         events = cleaned.about.embedded_events[recording.name]
-        if events and reads_events(settings, columns):
+        if events and is_read:
             findings.note(f"{recording.name} has no events.tsv, so the events in its signal file are used.")
-    stretches = cleaned.about.clear_of_bad_spans(recording.name, cleaned.info["sfreq"])
+    events, sfreq = delayed(events, recording), cleaned.info["sfreq"]
     detectors = job.settings.detectors
     for index, detector in enumerate(detectors):
         tables = (read_table(job.inputs[table][index]).rows for table in ("movements", "cues"))
         movements, cues = ([row for row in rows if row["recording"] == recording.name] for rows in tables)
         events = with_movements(events, detector, movements, cues)
-    stored = cleaned.about.stored_lengths.get(recording.name)
-    return RunEvents(recording.name, duration, stretches, events, columns, settings.lock_column(detectors), stored)
+    own = [stretch for stretch in cleaned.about.stretches if stretch.recording == recording.name]
+    run = RunEvents(
+        recording.name,
+        duration,
+        cleaned.about.clear_of_bad_spans(recording.name, sfreq),
+        events,
+        columns,
+        lock=settings.lock_column(detectors),
+        stored_length=cleaned.about.stored_lengths.get(recording.name),
+        unbroken=[(round(one.onset, 6), round(one.onset + (one.stop - one.start) / sfreq, 6)) for one in own],
+        personal=job.settings.personal,
+        detectors=detectors,
+    )
+    for condition in sorted(settings.conditions, key=natural_key):
+        for doubt in doubts(run.selection(settings), condition):
+            findings.note(f'For "{condition}" of "{job.settings.name}" in {recording.name}, {doubt}.')
+    return run
 
 
 def _note_short_stretches(runs: list[RunEvents], cleaned: Cleaned, own: EpochFilter, findings: Findings) -> None:

@@ -20,6 +20,7 @@ from premotor.dataset.survey.participant_cells import participant_cells
 from premotor.epochs.checks import condition_problems
 from premotor.epochs.matching import could_select
 from premotor.epochs.movements import event_columns, event_labels
+from premotor.epochs.selection import detectors_named
 from premotor.epochs.settings import Condition
 from premotor.spectral.model_order import order_problems
 
@@ -135,13 +136,11 @@ class BciReplay(Analysis):
             for names in (event_columns(one), event_labels(one))
             for name in names.values()
         }
-        named = {
-            name for one in epochs.conditions.values() for name in [*one.columns, *one.columns.get("trial_type", [])]
-        }
-        if epochs.lock or detected & named:
-            yield Problem(
-                "epochs", "depends on detected movements, which are found with hindsight. Use the cues alone."
-            )
+        selectors = [one for choice in epochs.choices.values() for one in choice.selectors]
+        named = {column for one in selectors for column in one.columns}
+        if epochs.lock or detected & named or any(detectors_named(one, list(context.onsets)) for one in selectors):
+            what = "the answers" if epochs.locks_to_answer else "detected movements"
+            yield Problem("epochs", f"depends on {what}, which are found with hindsight. Use the cues alone.")
         lowest, highest = self.calibration.band if self.calibration else (self.frequency, self.frequency)
         if lowest and highest and not self.passes(lowest, highest):
             yield Problem("filter", f"{list(self.filter)} does not pass the whole bin. Widen it.")
@@ -177,7 +176,8 @@ class BciReplay(Analysis):
     def _replayed(self, context: Context, runs: list[Described]) -> list[Described]:
         epochs = context.epochs[self.epochs]
         runs = [run for run in runs if epochs.takes_task(run.recording.task)]
-        return [run for run in runs if any(could_select(one, run.columns) for one in epochs.conditions.values())]
+        alternatives = [one for choice in epochs.choices.values() for one in choice.alternatives]
+        return [run for run in runs if any(could_select(one, run.columns) for one in alternatives)]
 
     def _calibrating(self, context: Context, runs: list[Described]) -> list[Described]:
         """The session's own calibration, or else that of the participant's last earlier session that has one."""

@@ -15,7 +15,7 @@ from premotor.core.settings import Problem
 from premotor.dataset.bids.matching import cell_of
 from premotor.dataset.bids.recording import Recording
 from premotor.dataset.survey.overview import Described
-from premotor.epochs.matching import matching_events
+from premotor.epochs.planned_selection import planned_events, runs_to_cut
 
 SHORTEST_FOR_A_NETWORK = 32  # Samples: EEGNet pools by 4, and then by 8.
 
@@ -180,9 +180,10 @@ def _count_problems(settings: Decoding, context: Context) -> Iterator[Problem]:
     if settings.target != "condition" or context.onsets or any(run.events is None for run in runs if epochs.window):
         return
     classes, counts = settings.chosen_classes(context), Counter[tuple[str, str]]()
-    for run in runs:
+    for run in runs_to_cut(epochs, context.dataset):
+        selected = planned_events(epochs, settings.epochs, run)
         for name in classes:
-            events = matching_events(epochs.conditions[name], run.events or [], run.columns, bool(epochs.every))
+            events = selected[name]
             for column, label in settings.train_on.items():
                 events = [one for one in events if is_stage(column, _stage(column, one, run) or NOT_APPLICABLE, label)]
             counts[run.recording.session_label, name] += len(events)

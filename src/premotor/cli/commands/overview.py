@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator, Mapping
 
-from premotor.cli.commands.counts import expected_trials
+from premotor.cli.commands.counts import expected_trials, rule_by_rule
 from premotor.config.study import Study
 from premotor.core.errors import listing
 from premotor.core.labels import NOT_APPLICABLE
@@ -37,6 +37,9 @@ def overview(study: Study, dataset: Dataset, most_rows: int) -> Iterator[str]:
         yield from _table(dataset, list(settings.named_conditions(name)), trials, most_rows)
         if any(None in counts.values() for counts in trials.values()):
             yield "  ? is known only once the signal has been read."
+        if steps := dict(rule_by_rule(settings, dataset, list(study.config.onsets))):
+            yield f'\nEvents of "{name}" that are left after each key of a condition, in all sessions'
+            yield from (f"  {condition:{max(map(len, steps))}}  {left}" for condition, left in steps.items())
 
 
 def _table(dataset: Dataset, columns: list[str], counts: Counts, most_rows: int) -> Iterator[str]:

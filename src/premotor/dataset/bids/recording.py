@@ -36,6 +36,8 @@ class Recording:
     onsets_from: str = "onset"
     trigger: dict[str, Any] = field(default_factory=dict)
     """Where there is no `events.tsv`: the keys that `events.trigger` sets, and as `named` the config's codes."""
+    delay: float | dict[str, float] = 0.0
+    """`events.delay`."""
     searched: bool = True
     """Whether its signal and status bits are searched for breaks, as `cleaning.breaks` says."""
     added_breaks: list[float] = field(default_factory=list)
@@ -80,9 +82,8 @@ class Recording:
 
     def without_events(self) -> "Recording":
         """For a job that must not run again when only the events, or the way to read them, have changed."""
-        return replace(
-            self, events=None, scans=None, onsets_per_second=1, durations_per_second=1, onsets_from="onset", trigger={}
-        )
+        unread = replace(self, events=None, scans=None, onsets_from="onset", trigger={}, delay=0.0)
+        return replace(unread, onsets_per_second=1, durations_per_second=1)
 
     def signal_files(self) -> list[str]:
         """Every file that is read to get the signal, its channels and their positions."""

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal
 
-from pydantic import Field
+from pydantic import AfterValidator, Field
 
 from premotor.core.settings import AnyNumberOf, Count, OneOrMore, Positive, Settings
 
@@ -22,6 +22,16 @@ class SelectSettings(Settings):
 
 TimeUnit = Literal["seconds", "milliseconds", "samples"]
 TimeColumn = Literal["onset", "sample"]
+_LONGEST_DELAY_S = 2
+
+
+def _in_seconds(delay: float) -> float:
+    if abs(delay) > _LONGEST_DELAY_S:
+        raise ValueError(f"{delay:g} s is too long for a lag. Write it in seconds: {delay:g} ms is {delay / 1000:g}.")
+    return delay
+
+
+Delay = Annotated[float, AfterValidator(_in_seconds)]
 
 
 class TriggerSettings(Settings):
@@ -50,6 +60,9 @@ class EventSettings(Settings):
     onsets_from: TimeColumn | dict[str, TimeColumn] = "onset"
     """The column of `events.tsv` to trust. `sample` mends onsets that were rounded. One for all, or by participant,
     session or recording, as in `{sub-07: sample}` or `{sub-07: onset, others: sample}`."""
+    delay: Delay | dict[str, Delay] = 0.0
+    """The seconds from a marker to what it marks, such as a screen's lag; negative for a marker that comes late.
+    One for all events, or by `trial_type`, as in `{cue: 0.024}`."""
     trigger: TriggerSettings = TriggerSettings()
     """For recordings without an `events.tsv`."""
 

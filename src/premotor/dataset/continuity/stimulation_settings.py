@@ -1,10 +1,11 @@
 """The section `cleaning.stimulation`."""
 
-from typing import Self
+from typing import Annotated, Self
 
-from pydantic import model_validator
+from pydantic import BeforeValidator, model_validator
 
 from premotor.core.settings import OneOrMore, Positive, Settings, Window
+from premotor.dataset.bids.matching import Pattern, without_rules
 
 LONGEST_WINDOW_S = 0.5
 
@@ -12,8 +13,8 @@ LONGEST_WINDOW_S = 0.5
 class Stimulation(Settings):
     """The pulses of a stimulator, each of which is replaced by a straight line before any filter."""
 
-    events: dict[str, OneOrMore[str]] | None = None
-    """The events that mark the pulses, as in a condition. Without it, the pulses are found in the signal."""
+    events: Annotated[dict[str, OneOrMore[str] | Pattern] | None, BeforeValidator(without_rules)] = None
+    """The columns of the events that mark the pulses. Without it, the pulses are found in the signal."""
     window: Window
     """The seconds around each pulse to replace, such as [-0.001, 0.006]."""
     rate: Positive | None = None

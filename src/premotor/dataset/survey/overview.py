@@ -17,6 +17,7 @@ from premotor.dataset.bids.renaming import Rename, renamed, renames_of
 from premotor.dataset.bids.selection import is_named
 from premotor.dataset.bids.settings import EventSettings
 from premotor.dataset.bids.sidecars import Channel, Sidecars, listed_channels, read_sidecars, with_new_names
+from premotor.dataset.events.delay import delayed
 from premotor.dataset.events.sample_column import Witness
 from premotor.dataset.events.tables import acquired, entity_columns, read_events, recording_columns
 
@@ -27,6 +28,7 @@ class Described:
     sidecars: Sidecars
     """With the signal file's own rate, and its channels where no table lists them."""
     events: list[Row] | None
+    """At the times of their markers, without `events.delay`."""
     columns: Row
     fault: str | None = None
     """Why its sidecars cannot be read. Its jobs will fail on that, and no one else's."""
@@ -41,6 +43,10 @@ class Described:
     @property
     def duration(self) -> float | None:
         return self.header.duration or self.sidecars.duration
+
+    @property
+    def delayed_events(self) -> list[Row]:
+        return delayed(self.events or [], self.recording)
 
 
 @dataclass(frozen=True)
@@ -108,6 +114,12 @@ def with_embedded_events(root: Path, run: Described) -> Described:
         return replace(run, events=events_inside(root, run.recording, run.sidecars))
     except PremotorError as error:
         return replace(run, damage=str(error))
+
+
+def with_delay(dataset: Dataset, delay: float | dict[str, float]) -> Dataset:
+    """Each recording carries the delay to the jobs that read its events."""
+    described = [replace(run, recording=replace(run.recording, delay=delay)) for run in dataset.described]
+    return replace(dataset, described=described)
 
 
 def with_renames(run: Described, rename: Rename) -> Described:

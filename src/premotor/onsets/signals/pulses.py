@@ -21,7 +21,7 @@ _TRAIN_GAP_S = 0.25
 def declared_pulses(run: Opened, stimulation: Stimulation) -> list[float]:
     """Their times, from the events or else from the EEG, as the cleaning has them."""
     if stimulation.events:
-        return pulse_times(stimulation, run.events, run.columns)
+        return pulse_times(stimulation, run.markers, run.columns)
     eeg, sfreq = run.eeg()[1], run.raw.info["sfreq"]
     return [sample / sfreq for sample in find_pulses(eeg, list(range(len(eeg))), sfreq, [(0, eeg.shape[1])])]
 

@@ -19,6 +19,7 @@ from premotor.dataset.continuity import breaks
 from premotor.dataset.continuity.lost import mostly_missing
 from premotor.dataset.continuity.stated import stated_of
 from premotor.dataset.continuity.timeline import Timeline
+from premotor.dataset.events.delay import delayed
 from premotor.dataset.events.embedded import own_events
 from premotor.dataset.events.tables import read_events, recording_columns
 from premotor.dataset.reading.signals import open_signal, read_channels
@@ -64,9 +65,14 @@ class Opened:
         return open_signal(self.root, self.recording, self.sidecars, self.types, Findings(), preload=False)
 
     @cached_property
-    def events(self) -> list[Row]:
+    def markers(self) -> list[Row]:
+        """The events without `events.delay`: clocks are aligned, and pulses bridged, by what was recorded."""
         listed = read_events(self.root, self.recording)
         return own_events(self.raw, self.recording) if listed is None else listed
+
+    @cached_property
+    def events(self) -> list[Row]:
+        return delayed(self.markers, self.recording)
 
     @property
     def duration(self) -> float:
@@ -82,7 +88,7 @@ class Opened:
         """As cleaning finds it, and tells of it."""
         rows = np.flatnonzero(~mostly_missing(eeg, self.raw.info["sfreq"])).tolist()
         signal = breaks.Signal(self.root, self.recording, self.raw, self.sidecars, eeg, rows)
-        listed = self.events if self.recording.events else []
+        listed = self.markers if self.recording.events else []
         return breaks.find_timeline(signal, stated_of(self.recording, self.sidecars, listed), Findings())
 
     @cached_property
@@ -130,7 +136,7 @@ class Opened:
         return Signal(read_column(self.root, file, layout, column), column.unit, None)
 
     def _event_lists(self) -> Iterator[list[Row]]:
-        yield self.events
+        yield self.markers
         if self.recording.events:
             yield own_events(self.raw, self.recording)
 

@@ -44,7 +44,7 @@ def _triggers(run: Opened, video: Video, clock: Clock) -> list[float]:
     if video.trigger_channel:
         times = rising_edges(run.channel(video.trigger_channel, clock).trace)
     elif video.trigger:
-        onsets = [to_number(event["onset"]) for event in run.events if selects(video.trigger, event, run.columns)]
+        onsets = [to_number(event["onset"]) for event in run.markers if selects(video.trigger, event, run.columns)]
         times = sorted({onset for onset in onsets if onset is not None})
     else:
         return [0.0]

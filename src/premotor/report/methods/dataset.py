@@ -12,6 +12,7 @@ from premotor.dataset.bids.sidecars import read_sidecar
 from premotor.io.tables import MOST_INPUT_BYTES, find_column, read_table
 from premotor.prose.facts import Facts, Reference
 from premotor.prose.words import counted, joined, number, spread
+from premotor.report.methods.conditions import delays
 from premotor.report.summary.results import EXCLUSIONS, Results
 
 BIDS = Reference(
@@ -128,6 +129,7 @@ def _event_reading(events: EventSettings) -> Iterator[str]:
         yield f"{by_sample}, except for {joined(apart)}." if apart else f"{by_sample}."
     elif apart:
         yield f"{by_sample}, for {joined(apart)}."
+    yield from delays(events.delay)
     trigger, rules = events.trigger, []
     if trigger.mask:
         rules.append(f"each change of the bits in the mask {trigger.mask} to a code was an event")

@@ -4,12 +4,13 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 
-from premotor.epochs.settings import Condition, EpochSettings, Rejection
+from premotor.epochs.settings import EpochSettings, Rejection
 from premotor.prose.cue_window import reference_span
 from premotor.prose.facts import Facts, Reference
 from premotor.prose.filters import zero_phase_filter
 from premotor.prose.references import FASTER, SPLINES
 from premotor.prose.words import counted, joined, number, span, spread
+from premotor.report.methods.conditions import chosen_by, rules_of
 from premotor.report.summary.left_out import count_trials
 from premotor.report.summary.results import EXCLUSIONS, Results, whose
 
@@ -37,21 +38,19 @@ def describe(results: Results, name: str, facts: Facts) -> Iterator[str]:
         yield f"Per session, {joined(f'{count.condition} had {spread(count.kept)}' for count in counts)}."
 
 
-def selected_by(condition: Condition) -> str:
-    return ", ".join(f"{column} {' or '.join(labels)}" for column, labels in condition.columns.items())
-
-
 def _cutting(name: str, settings: EpochSettings, facts: Facts) -> Iterator[str]:
     tasks = f" of the task {joined(settings.task, 'or')}" if settings.task else ""
     conditions = joined(
-        f"{label} ({selected_by(one)})" if one.columns else label for label, one in settings.conditions.items()
+        f"{label} ({how})" if (how := chosen_by(one)) else label for label, one in settings.choices.items()
     )
     if settings.window:
         around = f'the movement that "{settings.lock}" gave for each event' if settings.lock else "each event"
+        around = "the answer to each event" if settings.locks_to_answer else around
         yield f'The epochs "{name}"{tasks} ran from {span(settings.window)} around {around} of {conditions}.'
     else:
         within = f", in {conditions}" if conditions else ""
         yield f'The epochs "{name}"{tasks} were consecutive pieces of {number(settings.extent[1])} s{within}.'
+    yield from rules_of(settings)
     if settings.filter:
         low, high = settings.filter.band
         action = zero_phase_filter(facts.rates, low, high, settings.filter.butterworth)

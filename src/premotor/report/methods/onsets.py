@@ -7,7 +7,7 @@ from premotor.onsets.definitions.settings import OnsetSettings
 from premotor.prose.facts import Facts, Reference
 from premotor.prose.filters import both_ways
 from premotor.prose.words import counted, number, percent, span
-from premotor.report.methods.epochs import selected_by
+from premotor.report.methods.conditions import selected_by
 from premotor.report.summary.job_settings import Section
 from premotor.report.summary.results import Results
 

@@ -3,8 +3,7 @@
 from collections.abc import Iterator
 
 from premotor.analyses._shared.base import Context
-from premotor.dataset.survey.overview import Described
-from premotor.epochs.matching import matching_events
+from premotor.epochs.planned_selection import planned_events, runs_to_cut
 from premotor.stats.data.cells import PARTICIPANT, distinct
 from premotor.stats.data.reading import epochs_of
 
@@ -24,15 +23,9 @@ def conditions_by_session(analysis: str, context: Context) -> Iterator[tuple[str
     if not (name := epochs_of(analysis, context)):
         return
     epochs = context.epochs[name]
-    sessions: dict[tuple[str, str], list[Described]] = {}
-    for run in context.dataset.described:
-        if epochs.takes_task(run.recording.task):
-            sessions.setdefault((run.recording.participant, run.recording.session), []).append(run)
-    conditions, fixed = epochs.named_conditions(name), epochs.every is not None
-    for (participant, _), runs in sessions.items():
-        held = [
-            label
-            for label, condition in conditions.items()
-            if any(matching_events(condition, run.events or [], run.columns, fixed) for run in runs)
-        ]
-        yield participant, held
+    held: dict[tuple[str, str], set[str]] = {}
+    for run in runs_to_cut(epochs, context.dataset):
+        own = held.setdefault((run.recording.participant, run.recording.session), set())
+        own.update(label for label, events in planned_events(epochs, name, run).items() if events)
+    for (participant, _), labels in held.items():
+        yield participant, [label for label in epochs.named_conditions(name) if label in labels]

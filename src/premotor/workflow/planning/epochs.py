@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from premotor.epochs.job_settings import CuttingSettings
+from premotor.epochs.planned_selection import personal_cells
 from premotor.workflow.planning.plan import Plan
 from premotor.workflow.planning.steps import SESSION_FILE, PlannedJob, Step, Unit
 
@@ -32,6 +33,8 @@ def _plan_set(plan: Plan, name: str, cleaning: Step, onsets: dict[str, Step]) ->
     settings = plan.study.config.epochs[name]
     cutting, limit = settings.for_cutting(name), plan.study.config.cleaning.max_bad_channels
     seed = plan.study.config.seed if settings.reject and settings.reject.method == "autoreject" else None
+    personal = personal_cells(settings, plan.study.dataset)
+    names_columns = any(one.columns for choice in settings.choices.values() for one in choice.selectors)
     jobs = {}
     for unit, session in plan.sessions.items():
         if recordings := [run.recording for run in session if settings.takes_task(run.recording.task)]:
@@ -44,11 +47,16 @@ def _plan_set(plan: Plan, name: str, cleaning: Step, onsets: dict[str, Step]) ->
                 detector
                 for detector in onsets
                 if any(plan.study.config.onsets[detector].takes_task(run.task) for run in recordings)
-                and (settings.window or any(condition.columns for condition in settings.conditions.values()))
+                and (settings.window or names_columns)
             ]
             for table in ("movements", "cues") if detectors else ():
                 inputs[table] = [onsets[detector].file(table, unit) for detector in detectors]
-            jobs[unit] = PlannedJob(inputs, CuttingSettings(name, cutting, recordings, detectors, limit, seed))
+            jobs[unit] = PlannedJob(
+                inputs,
+                CuttingSettings(
+                    name, cutting, recordings, detectors, limit, seed, personal=personal.get(unit.label, {})
+                ),
+            )
     outputs = {
         "epochs": f"{SESSION_FILE}_desc-{name}_epo.fif",
         "about": f"{SESSION_FILE}_desc-{name}_epo.json",
