@@ -4,9 +4,10 @@ import re
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 
-from premotor.analyses._shared.base import Analysis, Context
+from premotor.analyses._shared.base import Context
 from premotor.cleaning.cap import session_caps
 from premotor.cleaning.flip import OTHER_SIDE, SIDES, Flip
+from premotor.config.flipped_hands import hand_problems
 from premotor.core.channels import channel_key, find_channel
 from premotor.core.errors import PremotorError, listing, unknown
 from premotor.core.labels import NO_NUMBER, NOT_APPLICABLE, label_key, same_label
@@ -31,7 +32,7 @@ def flip_problems(context: Context) -> list[Problem]:
     sessions = {label: runs for label, runs in context.dataset.sessions.items() if same_label(cells[label], flip.label)}
     problems = [*_sideless_problems(flip, cells, context.dataset), *_cap_problems(sessions, context)]
     for name, analysis in context.analyses.items() if sessions else ():
-        problems += [problem.under(f"analyses.{name}") for problem in _hand_problems(flip, analysis, context)]
+        problems += [problem.under(f"analyses.{name}") for problem in hand_problems(flip, analysis, context)]
     return problems
 
 
@@ -137,8 +138,10 @@ def _own_cap_problems(
 
 
 def _keeps_recorded_reference(context: Context) -> bool:
-    sections = [context.cleaning, *context.analyses.values()]
-    return any(getattr(section, "reference", None) == "recorded" for section in sections)
+    """An analysis of the raw signal has a reference of its own, which matters to any site but a Laplacian."""
+    raw = [one for one in context.analyses.values() if getattr(one, "reference", None) == "recorded"]
+    laplacians = {name for name, site in context.sites.items() if site.centre}
+    return context.cleaning.reference == "recorded" or any(set(one.sites_used()) - laplacians for one in raw)
 
 
 def _one_sided_reference(cap: list[str], run: Described, context: Context) -> str | None:
@@ -148,47 +151,3 @@ def _one_sided_reference(cap: list[str], run: Described, context: Context) -> st
     words = {channel_key(word) for word in re.findall(r"[A-Za-z]+\d*", stated)}
     across = {OTHER_SIDE.get(word) or opposite_key(word) or word for word in words}
     return stated if across != words and stated != NOT_APPLICABLE else None
-
-
-def _hand_problems(flip: Flip, analysis: Analysis, context: Context) -> Iterator[Problem]:
-    """After the mirroring, a left hand acts like a right one."""
-    if (epochs := context.epochs.get(analysis.epochs_name or "")) is None:
-        return
-    fixed = [name for name, condition in epochs.conditions.items() if not _names_column(condition.plain(), flip.column)]
-    side = flip.side or "right"
-    mirrored = f"{{hand: {OTHER_SIDE[side]}, {flip.column}: {flip.label}}}"
-    others = f"{{hand: {side}, {flip.column}: {_other_label(flip, context.dataset)}}}"
-    cure = f"Let the conditions depend on {flip.column}, as in\n  paretic: [{mirrored}, {others}]"
-    moved = getattr(getattr(analysis, "laterality", None), "moved", {})
-    if named := [name for name in fixed if name in (*moved, *moved.values())]:
-        yield Problem(
-            "laterality.moved",
-            f"the conditions {listing(named)} are the same hand for everyone, but `flip` mirrors the head of those "
-            f"whose {flip.reason}. Their contralateral and ipsilateral sides are exchanged, so their values are "
-            f"INVERTED. {cure}\nand give `moved` each condition's side as it is for those who are not mirrored.",
-            fatal=False,
-        )
-    is_pooled = getattr(analysis, "scope", None) == "group" or getattr(analysis, "transfer", None)
-    classes = [name for name in fixed if name in (getattr(analysis, "classes", None) or fixed)]
-    if is_pooled and getattr(analysis, "target", None) == "condition" and classes:
-        yield Problem(
-            "",
-            f"this decoder learns from several people, and `flip` mirrors the head of those whose {flip.reason}. If "
-            f"{listing(classes)} are sides of the body, their patterns are INVERTED in those people. {cure}",
-            fatal=False,
-        )
-
-
-def _other_label(flip: Flip, dataset: Dataset) -> str:
-    cells = [cell for cell in flip_cells(flip, dataset).values() if cell.lower() not in NO_NUMBER]
-    others = (
-        cell for cell in cells if not same_label(cell, flip.label) and (not flip.side or cell.casefold() in SIDES)
-    )
-    return next(others, OTHER_SIDE[flip.side or "right"])
-
-
-def _names_column(condition: object, column: str) -> bool:
-    if isinstance(condition, dict):
-        inner = [value for key, value in condition.items() if key != "factors"]
-        return bool(find_column(column, map(str, condition))) or _names_column(inner, column)
-    return isinstance(condition, list) and any(_names_column(part, column) for part in condition)

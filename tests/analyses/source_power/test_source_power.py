@@ -8,6 +8,7 @@ import pytest
 import scipy.stats
 from support.bids import write_noise_study
 from support.head import copy_head, template_head
+from support.mirrored import write_lesions
 from support.reported import text_of
 from support.running import finished_jobs, read_tsv, run_study, values
 from support.sources import (
@@ -346,3 +347,32 @@ def test_physionets_reference_window_holds_the_rebound_of_the_hand_before(physio
     print(f"Reference, by the hand before: {rebound.mean():.2f} dB, higher in {(rebound > 0).sum()}")
     assert scipy.stats.ttest_1samp(moving, 0, alternative="less").pvalue < 0.01
     assert scipy.stats.ttest_1samp(rebound, 0, alternative="greater").pvalue < 0.01
+
+
+def test_flip_puts_a_one_sided_source_on_one_side_for_both_lesions(head, once, tmp_path):
+    for name, mni in {"sub-01": HAND, "sub-02": np.multiply(HAND, (-1, 1, 1))}.items():
+        write_session(tmp_path / "bids", name, ten_hertz(radial_pattern(head, cap_gain(head), mni)))
+    write_lesions(tmp_path / "bids", "left", "right")
+    power = {"kind": "spectrum", "epochs": "move", "bands": ["mu"], "sites": ["C3", "C4"]}
+    config = STUDY | {"bids_root": str(tmp_path / "bids"), "analyses": {"sources": SOURCES, "power": power}}
+    results = run_study(config | {"flip": {"lesion": "right"}}, copy_head(once, tmp_path / "results"))
+    for name in ("sub-01", "sub-02"):
+        where = LEFT_MU | {"participant_id": name}
+        assert np.linalg.norm(position(table(results), "max", **where) - HAND) <= 10
+        near, far = values(read_tsv(results / "tables/power.tsv"), measure="absolute_power", **where)
+        assert near > 10 * far
+
+
+@pytest.mark.parametrize("has_forward", [True, pytest.param(False, marks=pytest.mark.slow)])
+def test_flip_solves_an_own_head_as_recorded_and_mirrors_its_sources(subject, once, tmp_path, monkeypatch, has_forward):
+    monkeypatch.setattr(build, "VERTICES", 200)
+    own = {
+        "freesurfer": str(tmp_path / "subjects"),
+        "forward": str(tmp_path / "sub-01-fwd.fif") if has_forward else None,
+    }
+    write_lesions(tmp_path / "bids", "right")
+    config = STUDY | {"bids_root": str(tmp_path / "bids"), "analyses": {"sources": SOURCES | {"head": own}}}
+    peak = values(table(run_study(config, copy_head(once, tmp_path / "results"))), measure="max_value", **LEFT_MU)
+    flipped = table(run_study(config | {"flip": {"lesion": "right"}}, tmp_path / "results"))
+    assert np.abs(position(flipped, "max", **LEFT_MU) - subject * (-1, 1, 1)).max() <= 5
+    assert values(flipped, measure="max_value", **LEFT_MU) == pytest.approx(peak)
