@@ -6,6 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from premotor.analyses._shared.base import RUN_FILE
+from premotor.cli.commands.mirrored import who_is_mirrored
 from premotor.cli.commands.overview import overview
 from premotor.config.checks import study_problems
 from premotor.config.messages import describe
@@ -30,7 +31,12 @@ def check(files: Sequence[Path], strict: bool = False, every_row: bool = False) 
     warnings = []
     if study:
         dataset, deeper = _inspected(study)
-        print(*overview(study, dataset, sys.maxsize if every_row else MOST_ROWS), sep="\n", flush=True)
+        print(
+            *overview(study, dataset, sys.maxsize if every_row else MOST_ROWS),
+            *who_is_mirrored(study),
+            sep="\n",
+            flush=True,
+        )
         deeper += [] if errors else _problems_of_opened_files(study, dataset)
         said = {describe(study.source, [problem]): problem.fatal for problem in deeper}
         errors += [text for text, is_fatal in said.items() if is_fatal]

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from premotor.cleaning.flip import sides_note
 from premotor.core.job import Job
 from premotor.core.text import write_json
 from premotor.io.formats import write_description
@@ -42,6 +43,7 @@ def _content(results: Results) -> dict[str, Any]:
         "alternative": results.job.settings.alternative,
         "version": results.job.settings.version,
         "participants": results.participants,
+        "sides": sides_note(results.config.flip),
         "headlines": found,
         "notes": needs_attention(results, found, sessions),
         "exclusions": [one for one in excluded if not one.of_values],
