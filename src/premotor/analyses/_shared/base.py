@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from itertools import product
 from typing import Any, ClassVar, Literal
 
+from premotor.analyses._shared.derivation import Derivation
 from premotor.analyses._shared.stage_settings import Shared, StageSettings
 from premotor.cleaning.settings import CleaningSettings
 from premotor.core.channels import find_channel, is_electrode_name
@@ -185,6 +186,8 @@ class Analysis(Settings):
     """What each measure means, for the data dictionary."""
     columns: ClassVar[Mapping[str, str]] = {}
     """What each of the analysis's own columns means."""
+    underived_arrays: ClassVar[tuple[str, ...]] = ()
+    """The arrays that lack its derived conditions."""
     reads_eeg: ClassVar[bool] = True
     """If not, `flip` does not touch it."""
 
@@ -204,6 +207,14 @@ class Analysis(Settings):
 
         With these and `foreseen_arrays`, a test that does not fit is refused before any job, and not by its own.
         """
+        return []
+
+    def derivations(self) -> list[Derivation]:
+        """The conditions that it makes from those of its epochs. A test takes one only by naming it."""
+        return []
+
+    def derived_places(self, derivation: Derivation, context: Context) -> list[Place]:
+        """As `foreseen_places`, for one of those."""
         return []
 
     def foreseen_arrays(self) -> dict[str, list[str]]:

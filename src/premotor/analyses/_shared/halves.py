@@ -1,7 +1,7 @@
 """Measures taken in random halves of a session's trials, from which the report works out their reliability."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, Protocol
 
 import numpy as np
@@ -33,6 +33,24 @@ def split_weights(n_trials: int, size: int, splits: int, rng: np.random.Generato
     return (places[:, None] // size == np.arange(sets)[:, None]) / size
 
 
+def stratified_weights(strata: Sequence[Array], splits: int, rng: np.random.Generator) -> dict[int, Array]:
+    """`split_weights` for each size of half that leaves no stratum out. Each keeps the weight that it has in all."""
+    counts = np.array([len(own) for own in strata])
+    most, found = counts // 2, {}
+    for size in half_sizes(2 * int(most.sum())) if most.all() else []:
+        if size < len(strata):
+            continue
+        sizes = np.ones(len(strata), dtype=int)
+        while sizes.sum() < size:
+            sizes[np.argmin(sizes / most)] += 1
+        sets = int((counts // sizes).min())
+        weights = found[size] = np.zeros((math.ceil(2 * splits / sets), sets, counts.sum()))
+        for own, share in zip(strata, sizes, strict=True):
+            places = rng.permuted(np.tile(np.arange(len(own)), (len(weights), 1)), axis=1)
+            weights[..., own] = (places[:, None] // share == np.arange(sets)[:, None]) * len(own) / share / counts.sum()
+    return found
+
+
 def moments(values: Array) -> tuple[float, float, float] | None:
     """From shuffles × sets: a half's mean and variance, and two halves' covariance. None if most have no value."""
     counts = np.isfinite(values).sum(axis=1)
@@ -51,10 +69,24 @@ class Seeded(Protocol):
 class Halves:
     """One condition's splits, which all of its measures share."""
 
-    def __init__(self, job: Job[Seeded], findings: Findings, condition: str, n_trials: int, splits: int) -> None:
+    def __init__(
+        self,
+        job: Job[Seeded],
+        findings: Findings,
+        condition: str,
+        n_trials: int,
+        splits: int,
+        strata: Sequence[Array] = (),
+    ) -> None:
+        """`strata` are the trials of a derived condition, in the groups that are each split on their own."""
         self._findings, self._condition = findings, condition
         rng = seeded(job.settings.seed, job.label, condition, TABLE)
-        self._weights = {size: split_weights(n_trials, size, splits, rng) for size in half_sizes(n_trials) if splits}
+        if strata and splits:
+            self._weights = stratified_weights(strata, splits, rng)
+        else:
+            self._weights = {
+                size: split_weights(n_trials, size, splits, rng) for size in half_sizes(n_trials) if splits
+            }
 
     def add(self, measure: str, unit: str, of: Callable[..., Array], *trials: Array, **place: Any) -> None:
         """`of` takes the measure from averages of each of `trials`, with one average to a row.

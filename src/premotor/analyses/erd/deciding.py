@@ -16,7 +16,9 @@ from premotor.io.arrays import Array, in_window
 
 @dataclass(frozen=True)
 class Weighing:
-    """The estimators give each trial's power as `each_…`. It is large, so it is taken out of the results here."""
+    """The estimators give each trial's power as `each_…`. It is large, so it is taken out of the results here,
+    but for `each_rebound`, which derived conditions need.
+    """
 
     influence: Influence
     condition: ConditionTrials
@@ -39,7 +41,7 @@ class Weighing:
                 weigh(rows, odd[:, row, column + 1], "band_power", "µV²", float, during, **where)
             weigh(rows, odd[:, row, 0], "reference_power", "µV²", float, before, site=site, **place)
         if self.timing.rebound:
-            self._rebound(results.pop("each_rebound"), reference[..., 0], odd[..., 0], place)
+            self._rebound(results["each_rebound"], reference[..., 0], odd[..., 0], place)
         self._course("sites", "site", courses, reference, loud(courses.max(axis=-1)), place)
         courses, means = results.pop("each_channels"), results.pop("each_maps")
         self._course("channels", "channel", courses, means[..., :1], loud(courses.max(axis=-1)), place)

@@ -24,6 +24,12 @@ def percent_change_error(power: Array, reference: Array) -> Array:
     return 100 * power_ratio(standard_error(power - power_ratio(power.mean(axis=0), mean) * reference), mean)
 
 
+def percent_change_shares(power: Array, reference: Array) -> Array:
+    """What each trial adds to that change, to first order. The mean of these varies as the change does."""
+    mean = reference.mean(axis=0)
+    return 100 * power_ratio(power - power_ratio(power.mean(axis=0), mean) * reference, mean)
+
+
 def decibels(power: Array, reference: Array) -> Array:
     return 10 * np.log10(power_ratio(np.where(power > 0, power, np.nan), reference))
 

@@ -2,7 +2,9 @@
 
 from collections.abc import Iterator
 
-from premotor.analyses.erd.settings import Erd, Ersp, Laterality
+from premotor.analyses._shared.derivation import Laterality
+from premotor.analyses._shared.derived_methods import derived_sentences
+from premotor.analyses.erd.settings import Erd, Ersp
 from premotor.prose.cue_window import cue_reference, reference_span
 from premotor.prose.facts import Facts, Reference
 from premotor.prose.filters import narrow_filter
@@ -54,8 +56,12 @@ def describe(settings: Erd, facts: Facts) -> Iterator[str]:
         yield _laterality(settings.laterality)
     if settings.ersp:
         yield _time_frequency(settings.ersp, settings, facts)
+    yield from derived_sentences(settings.differences, settings.lateralised, "changes of power", facts)
+    if derived := [one.name for one in settings.derivations()]:
+        yield "Each condition and site kept its own reference, so a derived change is in percentage points."
     if (mask := settings.mask) and any(
-        int(row["n_trials"]) >= mask.min_trials for row in facts.measured("reference_power")
+        int(row["n_trials"]) >= mask.min_trials and row["condition"] not in derived
+        for row in facts.measured("reference_power")
     ):
         yield (
             f"In each session's conditions with {mask.min_trials} trials or more, every point was tested against the "

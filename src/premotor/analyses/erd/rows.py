@@ -7,12 +7,14 @@ from typing import Any
 
 import numpy as np
 
+from premotor.analyses._shared.derivation import Laterality
+from premotor.analyses._shared.derived_trials import DerivedTrials
 from premotor.analyses._shared.halves import Halves
 from premotor.analyses._shared.per_trial import add_trial_values
 from premotor.analyses._shared.trial_errors import standard_error
 from premotor.analyses.erd import measures
 from premotor.analyses.erd.estimators import Results
-from premotor.analyses.erd.settings import Erd, Laterality
+from premotor.analyses.erd.settings import Erd
 from premotor.core.channels import find_channel
 from premotor.core.findings import Findings
 from premotor.epochs.trials import ConditionTrials
@@ -22,7 +24,7 @@ from premotor.io.arrays import Array, in_window
 @dataclass(frozen=True)
 class ConditionRows:
     findings: Findings
-    condition: ConditionTrials
+    condition: ConditionTrials | DerivedTrials
     sites: list[str]
     bands: Mapping[str, Sequence[float]]
     windows: list[str]
@@ -30,10 +32,24 @@ class ConditionRows:
     def add_all(self, results: Results, settings: Erd, frequencies: list[float]) -> None:
         power, reference = results["trial_power"], results["trial_reference"]
         error = measures.percent_change_error(power, reference)
+        means = [(values.mean(axis=0), standard_error(values)) for values in (power, reference)]
+        self.add_averages(results, error, *means, settings=settings, frequencies=frequencies)
+        if settings.laterality:
+            self._add_laterality(results["erd_percent"], settings.laterality)
+        if settings.per_trial:
+            self._add_trials("erd_percent", measures.percent_change(power, reference.mean(axis=0)), "%", self.windows)
+            self._add_trials("band_power", power, "µV²", self.windows)
+            self._add_trials("reference_power", reference, "µV²", ["reference"])
+
+    def add_averages(
+        self, results: Results, error: Array, *powers: tuple[Array, Array], settings: Erd, frequencies: list[float]
+    ) -> None:
+        """`error` is that of erd_percent. `powers` are the windows' and the reference's, each with its error."""
+        (power, power_error), (reference, reference_error) = powers
         self._add("erd_percent", results["erd_percent"], "%", self.windows, sme=error)
         self._add("erd_variance_percent", results["erd_variance_percent"], "%", self.windows)
-        self._add("band_power", power.mean(axis=0), "µV²", self.windows, sme=standard_error(power))
-        self._add("reference_power", reference.mean(axis=0), "µV²", ["reference"], sme=standard_error(reference))
+        self._add("band_power", power, "µV²", self.windows, sme=power_error)
+        self._add("reference_power", reference, "µV²", ["reference"], sme=reference_error)
         if settings.ersp:
             inside = [in_window(np.array(frequencies), band) for band in self.bands.values()]
             for measure, name, unit in [("ersp_db", "window_ersp", "dB"), ("itc", "window_itc", "ratio")]:
@@ -41,12 +57,6 @@ class ConditionRows:
                 self._add(measure, by_band, unit, self.windows)
         if settings.rebound:
             self._add_rebound(results["rebound"], settings.rebound)
-        if settings.laterality:
-            self._add_laterality(results["erd_percent"], settings.laterality)
-        if settings.per_trial:
-            self._add_trials("erd_percent", measures.percent_change(power, reference.mean(axis=0)), "%", self.windows)
-            self._add_trials("band_power", power, "µV²", self.windows)
-            self._add_trials("reference_power", reference, "µV²", ["reference"])
 
     def add_halves(self, results: Results, halves: Halves) -> None:
         both = np.broadcast_arrays(results["trial_power"], results["trial_reference"])

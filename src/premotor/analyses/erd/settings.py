@@ -7,8 +7,9 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from premotor.analyses._shared.base import PADDED_COLUMN, RESULTS, Analysis, Context, Place, Stage, crossed
+from premotor.analyses._shared.derivation import Derivation, Laterality, derivations_of
+from premotor.analyses._shared.derived_checks import difference_problems, laterality_problems
 from premotor.analyses._shared.per_trial import TRIAL_COLUMNS, TRIAL_TABLES
-from premotor.core.errors import unknown
 from premotor.core.settings import Band, Count, OneOrMore, Positive, Problem, Settings, Window
 from premotor.epochs.cue_window import ReferenceWindow, seconds_of
 
@@ -50,15 +51,11 @@ class Mask(Settings):
     """A condition with fewer trials gets no mask."""
 
 
-class Laterality(Settings):
-    """Two of the analysis's sites to compare, one over each hemisphere."""
+class ErdLaterality(Laterality):
+    """Two of the analysis's sites to compare, one over each hemisphere. `moved` gives `contralateral_index`."""
 
-    left: str
-    """The site over the left hemisphere."""
-    right: str
-    """The site over the right hemisphere."""
-    moved: dict[str, Literal["left", "right"]] = {}
-    """The side of the body that moves in each condition. Gives `contralateral_index`."""
+    lateralised: bool = False
+    """Also give the condition `lateralised`: opposite minus same side, averaged over the two sides that move."""
 
 
 class Erd(Analysis):
@@ -91,7 +88,9 @@ class Erd(Analysis):
     """null: no bootstrap masks."""
     rebound: Window | None = None
     """Where to look for the peak of power after the movement. Gives `rebound_percent` and `rebound_latency`."""
-    laterality: Laterality | None = None
+    differences: dict[str, tuple[str, str]] = {}
+    """Further conditions: `{effect: [hit, miss]}` is the change in hit minus that in miss."""
+    laterality: ErdLaterality | None = None
     """Gives `laterality_index` in each window."""
     splits: Annotated[int, Field(ge=0)] = 200
     """Random splits of the trials behind `tables/reliability.tsv`; 0 for none."""
@@ -122,6 +121,15 @@ class Erd(Analysis):
         "at_edge": "Whether the rebound lies on its window's first or last sample, and so may be no true peak.",
         **TRIAL_COLUMNS,
     }
+    underived_arrays = ("sites_mask", "ersp_mask")
+
+    @property
+    def lateralised(self) -> Laterality | None:
+        """`laterality`, if it is to give a condition of its own."""
+        return self.laterality if self.laterality and self.laterality.lateralised else None
+
+    def derivations(self) -> list[Derivation]:
+        return derivations_of(self.differences, self.lateralised)
 
     def stages(self) -> list[Stage]:
         return [Stage("measure", "premotor.analyses.erd.steps:measure", outputs=RESULTS)]
@@ -132,17 +140,26 @@ class Erd(Analysis):
     def foreseen_places(self, context: Context) -> list[Place]:
         if not (sites := context.site_names(self.sites)):
             return []
-        windows = list(self.windows)
-        kinds = [
-            (["erd_percent", "erd_variance_percent", "band_power"], sites, windows),
-            (["reference_power"], sites, ["reference"]),
-            (["ersp_db", "itc"] if self.ersp else [], sites, windows),
-            (["rebound_percent", "rebound_latency"] if self.rebound else [], sites, ["rebound"]),
-        ]
+        places = self._places(sites)
         if sides := self.laterality:
             indices = ["laterality_index", *(["contralateral_index"] if sides.moved else [])]
-            kinds.append((indices, [f"{sides.left}-{sides.right}"], windows))
-        return [row for names, at, own in kinds for row in crossed(measure=names, site=at, band=self.bands, window=own)]
+            places += crossed(
+                measure=indices, site=[f"{sides.left}-{sides.right}"], band=self.bands, window=self.windows
+            )
+        return places
+
+    def derived_places(self, derivation: Derivation, context: Context) -> list[Place]:
+        return self._places([derivation.site] if derivation.site else context.site_names(self.sites))
+
+    def _places(self, sites: list[str]) -> list[Place]:
+        windows = list(self.windows)
+        kinds = [
+            (["erd_percent", "erd_variance_percent", "band_power"], windows),
+            (["reference_power"], ["reference"]),
+            (["ersp_db", "itc"] if self.ersp else [], windows),
+            (["rebound_percent", "rebound_latency"] if self.rebound else [], ["rebound"]),
+        ]
+        return [row for names, own in kinds for row in crossed(measure=names, site=sites, band=self.bands, window=own)]
 
     def foreseen_arrays(self) -> dict[str, list[str]]:
         courses = ["sites", "variance", *(["sites_mask"] if self.mask else [])]
@@ -168,6 +185,7 @@ class Erd(Analysis):
             yield Problem("mask.bootstraps", f"too few to reach alpha = {self.mask.alpha:g}. Use at least {needed}.")
         if self.ersp and set(self.bands) <= set(context.bands):
             yield from self._ersp_problems(self.ersp, context)
+        yield from difference_problems(self.differences, context.epochs[self.epochs].named_conditions(self.epochs))
         if self.laterality:
             yield from self._laterality_problems(self.laterality, context)
 
@@ -187,14 +205,11 @@ class Erd(Analysis):
         if ersp.method == "multitaper" and ersp.time_bandwidth >= 2 * min(ersp.cycles_at(grid)):
             yield Problem("ersp.time_bandwidth", "the tapers' bandwidth reaches 0 Hz. Keep it below twice `cycles`.")
 
-    def _laterality_problems(self, laterality: Laterality, context: Context) -> Iterator[Problem]:
+    def _laterality_problems(self, laterality: ErdLaterality, context: Context) -> Iterator[Problem]:
         for key, name in {"laterality.left": laterality.left, "laterality.right": laterality.right}.items():
             if self.sites == ["all"]:
                 yield from context.channel_problems(key, [name])
             elif name not in self.sites:
                 yield Problem(key, f'"{name}" is not among this analysis\'s sites. Add it to `sites`.')
-        if laterality.left == laterality.right:
-            yield Problem("laterality", "left and right are the same site. Name one over each hemisphere.")
         conditions = context.epochs[self.epochs].named_conditions(self.epochs)
-        for name in sorted(laterality.moved.keys() - conditions.keys()):
-            yield Problem("laterality.moved", unknown("condition", name, conditions))
+        yield from laterality_problems(laterality, conditions, context, derives=laterality.lateralised)

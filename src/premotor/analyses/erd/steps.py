@@ -6,6 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from premotor.analyses._shared.derived_arrays import on_all_sites
+from premotor.analyses._shared.derived_trials import derived_trials
 from premotor.analyses._shared.halves import Halves
 from premotor.analyses._shared.influence import Influence
 from premotor.analyses._shared.odd_trials import wayward
@@ -13,6 +15,7 @@ from premotor.analyses._shared.stage_settings import StageJob
 from premotor.analyses._shared.trial_errors import resampling_weights
 from premotor.analyses.erd import measures
 from premotor.analyses.erd.deciding import Weighing
+from premotor.analyses.erd.derived import DerivedErd
 from premotor.analyses.erd.estimators import Cued, Masking, Results, Timing, band_power, time_frequency
 from premotor.analyses.erd.rows import ConditionRows
 from premotor.analyses.erd.settings import Erd, Ersp
@@ -72,7 +75,7 @@ def _measure_sites(
         "frequency": frequencies,
         "time": times[points].tolist(),
     }
-    found, influence = {}, Influence(findings)
+    found, parts, influence = {}, {}, Influence(findings)
     for condition in conditions:
         signals, mask = sites.signals(condition.data), _masking(job, settings, condition, findings)
         cued = _cued(condition, sites, settings.step, trials.sfreq)
@@ -95,9 +98,25 @@ def _measure_sites(
         rows = ConditionRows(findings, condition, list(sites.members), bands, list(windows))
         rows.add_all(results, settings, frequencies)
         rows.add_halves(results, Halves(job, findings, condition.name, len(condition), settings.splits))
-        found[condition.name] = {name: results[name].astype(np.float32) for name in ARRAYS if name in results}
+        found[condition.name] = labels["site"], _arrays(results)
+        if any(condition.name in one.weights for one in settings.derivations()):
+            parts[condition.name] = results | {"odd_signals": odd}
+    places = dict(zip(labels["site"], _site_positions(trials, sites), strict=True))
+    for own in derived_trials(settings.derivations(), conditions, findings):
+        if derived := DerivedErd.of(own, parts, labels, findings):
+            results = derived.results(trials)
+            derived.add_rows(results, settings, bands, findings)
+            derived.weigh_trials(
+                timing, Halves(job, findings, own.name, len(own), settings.splits, own.strata), influence
+            )
+            found[own.name] = list(derived.sites), _arrays(results)
+            places |= {site: places[labels["site"][rows[0]]] for site, rows in derived.sites.items()}
     influence.note()
-    return _named(found, labels, _positions(trials, sites))
+    return _named(found, labels, trials.positions, places)
+
+
+def _arrays(results: Results) -> Results:
+    return {name: results[name].astype(np.float32) for name in ARRAYS if name in results}
 
 
 def _cued(condition: ConditionTrials, sites: SiteSignals, step: float, sfreq: float) -> Cued | None:
@@ -131,20 +150,30 @@ def _stacked(parts: list[Results], axis: int) -> Results:
     return {name: np.stack([part[name] for part in parts], axis=axis) for name in parts[0]}
 
 
-def _positions(trials: Trials, sites: SiteSignals) -> dict[str, list[list[float]]]:
+def _site_positions(trials: Trials, sites: SiteSignals) -> list[list[float]]:
     """A Laplacian lies at its centre, and a mean in the middle of its electrodes."""
     channels = np.array(trials.positions)
     signals = np.array([*channels, *(channels[row > 0].mean(axis=0) for row in sites.mixtures)])
-    return {"channel": trials.positions, "site": sites.pooled(signals).tolist()}
+    return sites.pooled(signals).tolist()
 
 
 def _named(
-    found: Mapping[str, Results], labels: Mapping[str, list[Any]], positions: Mapping[str, list[list[float]]]
+    found: Mapping[str, tuple[list[str], Results]],
+    labels: Mapping[str, list[Any]],
+    channel_positions: list[list[float]],
+    site_positions: Mapping[str, list[float]],
 ) -> dict[str, NamedArray]:
+    """`found` has each condition's sites and arrays."""
     arrays = {}
     for name, (unit, *axes) in ARRAYS.items():
-        values = {condition: results[name] for condition, results in found.items() if name in results}
-        if values and all(labels[axis] for axis in axes):
-            named = {"condition": list(values)} | {axis: labels[axis] for axis in axes}
-            arrays[name] = NamedArray(np.array(list(values.values())), named, unit, {axes[0]: positions[axes[0]]})
+        own = {condition: (sites, results[name]) for condition, (sites, results) in found.items() if name in results}
+        if not own or not all(labels[axis] for axis in axes):
+            continue
+        named = {"condition": list(own)} | {axis: labels[axis] for axis in axes}
+        if axes[0] == "site":
+            named["site"], values = on_all_sites(own)
+            positions = [site_positions[site] for site in named["site"]]
+        else:
+            values, positions = np.array([values for _, values in own.values()]), channel_positions
+        arrays[name] = NamedArray(values, named, unit, {axes[0]: positions})
     return arrays

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from premotor.analyses._shared.derived_methods import derived_sentences
 from premotor.analyses.potential.settings import Potential
 from premotor.prose.facts import Facts, Reference
 from premotor.prose.words import joined, percent, span, spans
@@ -15,6 +16,7 @@ LUCK = Reference(
 
 def describe(settings: Potential, facts: Facts) -> Iterator[str]:
     yield f"Trials were averaged in each session and condition, and measured at {facts.named_sites(settings.sites)}."
+    yield from derived_sentences(settings.differences, settings.laterality, "averages", facts)
     for name, peak in settings.peaks.items():
         yield (
             f"The amplitude and latency of {name} were those of the average's most {peak.polarity} sample from "

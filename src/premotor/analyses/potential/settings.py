@@ -6,6 +6,8 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from premotor.analyses._shared.base import RESULTS, Analysis, Context, Place, Stage, crossed
+from premotor.analyses._shared.derivation import Derivation, Laterality, derivations_of
+from premotor.analyses._shared.derived_checks import difference_problems, laterality_problems
 from premotor.analyses._shared.per_trial import TRIAL_COLUMNS, TRIAL_TABLES
 from premotor.core.settings import OneOrMore, Positive, Problem, Settings, Window
 
@@ -48,6 +50,10 @@ class Potential(Analysis):
     """Gives `onset_latency`: when the wave last rises through a fraction of its peak."""
     areas: dict[str, Latency] = {}
     """Gives `fractional_area_latency`."""
+    differences: dict[str, tuple[str, str]] = {}
+    """Further conditions: `{effect: [hit, miss]}` is the wave of hit minus that of miss."""
+    laterality: Laterality | None = None
+    """Gives the condition `lateralised`: opposite minus same side, averaged over the two sides that move."""
     bootstraps: Annotated[int, Field(ge=20)] = 1000
     """Resamples of the trials behind the errors of peaks and latencies."""
     splits: Annotated[int, Field(ge=0)] = 200
@@ -81,7 +87,20 @@ class Potential(Analysis):
     def extra_tables(self) -> Mapping[str, str]:
         return TRIAL_TABLES if self.per_trial else {}
 
+    def derivations(self) -> list[Derivation]:
+        return derivations_of(self.differences, self.laterality)
+
+    def sites_used(self) -> list[str]:
+        pair = [self.laterality.left, self.laterality.right] if self.laterality else []
+        return list(dict.fromkeys([*self.sites, *pair]))
+
     def foreseen_places(self, context: Context) -> list[Place]:
+        return self._places(context.site_names(self.sites))
+
+    def derived_places(self, derivation: Derivation, context: Context) -> list[Place]:
+        return self._places([derivation.site]) if derivation.site else self.foreseen_places(context)
+
+    def _places(self, sites: list[str]) -> list[Place]:
         windows: dict[str, Iterable[str]] = {
             "peak_amplitude": self.peaks,
             "peak_latency": self.peaks,
@@ -90,7 +109,6 @@ class Potential(Analysis):
             "onset_latency": self.onsets,
             "fractional_area_latency": self.areas,
         }
-        sites = context.site_names(self.sites)
         return [row for name, own in windows.items() for row in crossed(measure=[name], site=sites, window=own)]
 
     def foreseen_arrays(self) -> dict[str, list[str]]:
@@ -103,6 +121,14 @@ class Potential(Analysis):
                 window = entry.window if isinstance(entry, Peak) else entry
                 yield from context.window_problems(f"{key}.{name}", window, self.epochs)
         yield from self._highpass_problems(context)
+        conditions = context.epochs[self.epochs].named_conditions(self.epochs)
+        yield from difference_problems(self.differences, conditions)
+        if sides := self.laterality:
+            for key, name in {"laterality.left": sides.left, "laterality.right": sides.right}.items():
+                if name == "all":
+                    yield Problem(key, "name one electrode, or one site that is defined under `sites`.")
+                yield from context.site_problems(key, [name])
+            yield from laterality_problems(sides, conditions, context, derives=True)
 
     def _highpass_problems(self, context: Context) -> Iterator[Problem]:
         own = context.epochs[self.epochs].filter

@@ -13,6 +13,8 @@ from premotor.core.settings import Problem
 from premotor.io.tables import ANY_MEASURE, find_column
 from premotor.stats.data.cells import DESIGN, PARTICIPANT, in_order, is_label, is_missing
 from premotor.stats.data.combining import matching, refuse_leftovers
+from premotor.stats.data.derived import is_among, named_conditions
+from premotor.stats.data.derived_checks import derived_problems
 from premotor.stats.data.foreseen import conditions_by_session, foreseen_labels
 from premotor.stats.data.joining import Inputs, possible_labels, side_tables
 from premotor.stats.data.reading import condition_factors, epochs_of, read_tables, sources_of, user_tables
@@ -30,8 +32,9 @@ def statistics_problems(tests: dict[str, StatisticalTest], context: Context) -> 
         for key, variable in test.variables.items():
             problems += [problem.under(f"variables.{key}") for problem in _source_problems(variable, test, context)]
         problems += [Problem("join", _no_file(path)) for path in test.join if not _exists(path, context)]
-        yield from (problem.under(name) for problem in problems or _table_problems(test, context))
-        if not problems:
+        yield from (problem.under(name) for problem in problems)
+        if not any(problem.fatal for problem in problems):
+            yield from (problem.under(name) for problem in _table_problems(test, context))
             yield from (problem.under(name) for problem in _session_problems(test, context))
 
 
@@ -64,6 +67,7 @@ def _source_problems(source: Source, test: StatisticalTest, context: Context) ->
         yield Problem("trials", f'"{source.analysis}" gives no single trials. If it can, give it  per_trial: true.')
     if source is test and test.on_arrays and not any("arrays" in stage.outputs for stage in analysis.stages()):
         yield Problem("test", f'"{source.analysis}" gives no arrays for {test.test}. Test its measures instead.')
+    yield from derived_problems(source, test, context)
     by_number = isinstance(source, Variable) and source.trials and test.trials and source.by is None
     if by_number and epochs_of(source.analysis, context) != epochs_of(str(test.analysis), context):
         yield Problem(
@@ -150,7 +154,7 @@ def _label_problems(test: StatisticalTest, inputs: Inputs, context: Context) -> 
     possible = possible_labels(test, test, replace(inputs, labels={name: labels}))
     # Other kinds of analysis may add conditions of their own, and `all` sites are spelt as the signal files tell.
     unsure = {*analysis.columns, *test.variables, *([] if analysis.foreseen_places(context) else ["condition"])}
-    unsure |= {"session", "value", "unit", "n_trials", *(["site"] if analysis.sites_used() == ["all"] else [])}
+    unsure |= {"session", "value", "unit", "n_trials", *(["site"] if "all" in analysis.sites_used() else [])}
     for key in ("where", "change", "levels"):
         for column, asked in getattr(test, key).items():
             for label in asked if column in possible and column not in unsure else ():
@@ -171,13 +175,19 @@ def _leftover_problems(test: StatisticalTest, inputs: Inputs, context: Context) 
     if set(test.columns) - {*columns, *outside, *DESIGN, PARTICIPANT, *({"value"} - set(test.where))}:
         return
     roles = [column for column in [*test.predictors, *test.each, *test.average, *test.change] if column in columns]
+    analysis = context.analyses[name]
+    derivations = [one for one in analysis.derivations() if is_among(one.name, named_conditions(test))]
     refusal, seen = None, set()
     for participant, conditions in conditions_by_session(name, context):
         if tuple(conditions) in seen:
             continue
         seen.add(tuple(conditions))
         blank = dict.fromkeys(columns, NOT_APPLICABLE) | {PARTICIPANT: participant}
-        rows = [{**blank, **factors[one], **place, "condition": one} for one in conditions for place in places]
+        held = dict.fromkeys(conditions, places)
+        held |= {
+            one.name: analysis.derived_places(one, context) for one in derivations if set(one.weights) <= set(held)
+        }
+        rows = [{**blank, **factors[one], **place, "condition": one} for one, own in held.items() for place in own]
         for wanted in (test.where, test.levels, test.change):
             rows = matching(rows, {column: labels for column, labels in wanted.items() if column in columns})
         needed = [column for column in [*test.predictors, *test.each] if column in columns]

@@ -10,7 +10,9 @@ from premotor.stats.data.reading import epochs_of
 
 def foreseen_labels(analysis: str, context: Context) -> dict[str, list[str]]:
     """The labels that columns of an analysis's table would have if no one's data were lost."""
-    places = context.analyses[analysis].foreseen_places(context)
+    settings = context.analyses[analysis]
+    if places := settings.foreseen_places(context):
+        places = places + [place for one in settings.derivations() for place in settings.derived_places(one, context)]
     recordings = [run.recording for run in context.dataset.described]
     return {column: distinct(places, column) for column in (places[0] if places else ())} | {
         PARTICIPANT: sorted({recording.participant for recording in recordings}),

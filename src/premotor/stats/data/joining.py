@@ -23,6 +23,7 @@ from premotor.stats.data.cells import (
     varies,
 )
 from premotor.stats.data.combining import Losses, combined, matching, refuse_leftovers, refuse_unknown_labels
+from premotor.stats.data.derived import looked_up_conditions, named_conditions, without_unnamed
 from premotor.stats.data.settings import Source, StatisticalTest, Variable
 
 PARTICIPANTS, SESSIONS = "participants.tsv", "sessions.tsv"
@@ -39,6 +40,12 @@ class Inputs:
     """Everyone who has EEG."""
     labels: Mapping[str, Mapping[str, Sequence[str]]] = field(default_factory=dict)
     """For each analysis, the labels that some of its columns would have if no data were lost."""
+    derived: Mapping[str, Mapping[str, str | None]] = field(default_factory=dict)
+    """Each analysis's derived conditions, with the site of any that has one of its own."""
+
+    def table(self, source: Source, conditions: Sequence[str]) -> Table:
+        """A source's rows, without those of derived conditions that are not among `conditions`."""
+        return without_unnamed(self.tables[str(source.source)], self.derived.get(source.analysis or "", {}), conditions)
 
     def planned(self, analysis: str | None) -> dict[str, set[str]]:
         """The labels that the config gives to an analysis's conditions and their factors."""
@@ -64,7 +71,7 @@ def possible_labels(source: Source, test: StatisticalTest, inputs: Inputs) -> di
 
 def joined_rows(test: StatisticalTest, inputs: Inputs, notes: list[str]) -> list[Record]:
     """The rows of the test's table, before `where`, with every column that it names."""
-    own = _own_table(test, inputs, notes)
+    own = _own_table(test, inputs.table(test, named_conditions(test)), notes)
     if taken := [name for name in test.variables if name in own.columns]:
         raise PremotorError(f'{_name(test)} has a column "{taken[0]}" already. Give the variable another name.')
     rows = _with_columns(own, test, [name for name in test.columns if name not in test.variables], test, inputs)
@@ -93,9 +100,8 @@ def _name(source: Source) -> str:
     return source.table or f'the table of "{source.analysis}"'
 
 
-def _own_table(test: StatisticalTest, inputs: Inputs, notes: list[str]) -> Table:
+def _own_table(test: StatisticalTest, table: Table, notes: list[str]) -> Table:
     """In a mixed model of a table that names no participants, its first grouping stands in for them."""
-    table = inputs.tables[str(test.source)]
     if test.test == "mixed" and test.participant == PARTICIPANT and PARTICIPANT not in table.columns:
         group = test.model.random[0].group
         for predictor in group.predictors:
@@ -275,10 +281,11 @@ def _other_measure(
 
 def _holder(variable: Variable, test: StatisticalTest, inputs: Inputs) -> tuple[Source, Table, str]:
     """The table that a variable names, or else the first of the test's that has its column."""
+    conditions = looked_up_conditions(variable, test)
     if variable.source:
         return (
             variable,
-            _standard(inputs.tables[variable.source], _name(variable), variable.participant),
+            _standard(inputs.table(variable, conditions), _name(variable), variable.participant),
             _name(variable),
         )
     own = inputs.tables[str(test.source)]
@@ -288,7 +295,7 @@ def _holder(variable: Variable, test: StatisticalTest, inputs: Inputs) -> tuple[
                 return variable, _standard(side, name), name
     elif test.on_arrays and variable.value == "value":
         raise PremotorError("name the `analysis` whose measure this is.")
-    return test, _own_table(test, inputs, []), _name(test)
+    return test, _own_table(test, inputs.table(test, conditions), []), _name(test)
 
 
 def _shared_keys(variable: Variable, side: list[Record], rows: list[Record], same_table: bool) -> list[str]:

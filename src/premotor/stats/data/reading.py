@@ -59,4 +59,14 @@ def condition_factors(test: StatisticalTest, context: Context) -> dict[str, dict
         if epochs := epochs_of(analysis, context):
             conditions = context.epochs[epochs].named_conditions(epochs)
             factors[analysis] = {name: dict(condition.factors) for name, condition in conditions.items()}
+            for derivation in context.analyses[analysis].derivations():
+                # What all of its parts have in common holds for it too: left hits minus left misses are of the left.
+                parts = [factors[analysis].get(name, {}) for name in derivation.weights] or [{}]
+                shared = {key: level for key, level in parts[0].items() if all(own.get(key) == level for own in parts)}
+                factors[analysis].setdefault(derivation.name, shared)
     return factors
+
+
+def derived_conditions(test: StatisticalTest, context: Context) -> dict[str, dict[str, str | None]]:
+    analyses = {source.analysis for source in sources_of(test) if source.analysis}
+    return {name: {one.name: one.site for one in context.analyses[name].derivations()} for name in analyses}

@@ -15,7 +15,8 @@ class StatisticsSettings(JobSettings):
     factors: dict[str, dict[str, dict[str, str]]]
     labels: dict[str, dict[str, list[str]]]
     participants: list[str]
-    """These three are as in `Inputs`."""
+    derived: dict[str, dict[str, str | None]]
+    """These four are as in `Inputs`."""
     colours: dict[str, str]
     seed: int
     sides: str = ""

@@ -10,6 +10,7 @@ from premotor.core.text import write_json
 from premotor.io.tables import write_table
 from premotor.plotting.gallery import Gallery
 from premotor.stats.data.cells import DESIGN, PARTICIPANT, Record, people, place
+from premotor.stats.data.derived import arrays_without_unnamed
 from premotor.stats.data.grid import as_table, read_tested
 from premotor.stats.data.joining import Inputs
 from premotor.stats.data.reading import read_tables
@@ -49,8 +50,10 @@ def _samples(job: Job[StatisticsSettings], test: StatisticalTest) -> tuple[list[
     tables = read_tables(zip(job.settings.tables, job.inputs["tables"], strict=True))
     grid, notes = None, list[str]()
     if test.on_arrays:
-        tables[str(test.source)], grid, test = as_table(*read_tested(job.inputs["arrays"], test.array), test, notes)
-    inputs = Inputs(tables, job.settings.factors, job.settings.participants, job.settings.labels)
+        name, sessions = read_tested(job.inputs["arrays"], test.array)
+        sessions = arrays_without_unnamed(sessions, job.settings.derived[str(test.analysis)], test)
+        tables[str(test.source)], grid, test = as_table(name, sessions, test, notes)
+    inputs = Inputs(tables, job.settings.factors, job.settings.participants, job.settings.labels, job.settings.derived)
     samples, definitions = samples_of(test, inputs)
     for sample in samples:
         sample.seed, sample.grid = job.settings.seed, grid

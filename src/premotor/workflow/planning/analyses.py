@@ -5,6 +5,7 @@ from graphlib import TopologicalSorter
 
 from premotor.analyses._shared.base import Analysis, Planning, Stage
 from premotor.analyses._shared.collect_settings import TableSettings
+from premotor.analyses._shared.derivation import DERIVED_COLUMNS
 from premotor.analyses._shared.stage_settings import Shared, StageSettings
 from premotor.report.summary.job_settings import Section
 from premotor.workflow.planning.epochs import EpochSteps
@@ -91,7 +92,8 @@ def _settings(
 def _plan_table(plan: Plan, name: str, analysis: Analysis, findings: list[str]) -> Step:
     extra = list(analysis.extra_tables())
     outputs = {"table": f"tables/{name}.tsv"} | {f"table_{table}": f"tables/{name}_{table}.tsv" for table in extra}
-    settings = TableSettings(dict(analysis.measures), dict(analysis.columns), extra, sides_of(plan, [name]))
+    columns = dict(analysis.columns) | (DERIVED_COLUMNS if analysis.derivations() else {})
+    settings = TableSettings(dict(analysis.measures), columns, extra, sides_of(plan, [name]))
     jobs = {GROUP: PlannedJob({"findings": findings}, settings)}
     return plan.add(
         "{analysis}_table", "analyses", "premotor.analyses._shared.collect:collect_tables", outputs, jobs, name

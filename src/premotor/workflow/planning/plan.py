@@ -69,12 +69,15 @@ class Plan:
         """The colour of each condition of these analyses, which is the same throughout the study."""
         config = self.study.config
         sets = {name: list(epochs.named_conditions(name)) for name, epochs in config.epochs.items()}
-        everywhere, own = condition_colours(sets.values()), []
+        derived = {name: [one.name for one in analysis.derivations()] for name, analysis in config.analyses.items()}
+        beside = [[*sets[str(config.analyses[name].epochs_name)], *own] for name, own in derived.items() if own]
+        # Derived conditions choose last, so that adding one changes the colour of no condition of the epochs.
+        everywhere, own = condition_colours(beside, condition_colours(sets.values())), []
         for name in analyses:
             analysis = config.analyses[name]
             while analysis.builds_on:
                 analysis = config.analyses[analysis.builds_on]
-            own += sets[str(analysis.epochs_name)]
+            own += sets[str(analysis.epochs_name)] + derived[name]
         return {condition: everywhere[condition] for condition in own}
 
     def raw(self, paths: list[str]) -> list[str]:

@@ -3,7 +3,7 @@
 from premotor.analyses._shared.per_trial import TABLE
 from premotor.report.summary.job_settings import Section
 from premotor.stats.data.foreseen import foreseen_labels
-from premotor.stats.data.reading import condition_factors, sources_of, user_tables
+from premotor.stats.data.reading import condition_factors, derived_conditions, sources_of, user_tables
 from premotor.stats.data.settings import StatisticalTest
 from premotor.stats.output.job_settings import StatisticsSettings
 from premotor.workflow.planning.analyses import AnalysisSteps
@@ -50,6 +50,7 @@ def _job(plan: Plan, name: str, test: StatisticalTest, analyses: dict[str, Analy
         factors=condition_factors(test, context),
         labels={one.analysis: foreseen_labels(one.analysis, context) for one in sources_of(test) if one.analysis},
         participants=sorted({unit.participant for unit in plan.sessions}) if test.analysis else [],
+        derived=derived_conditions(test, context),
         colours=plan.colours(filter(None, [test.analysis])),
         seed=plan.study.config.seed,
         sides=sides_of(plan, [source.analysis for source in sources_of(test)]),
