@@ -3,6 +3,7 @@
 import re
 import shutil
 import zipfile
+from base64 import b64encode
 from itertools import pairwise
 from urllib.parse import unquote
 
@@ -15,6 +16,7 @@ from support.running import read_tsv, run_study
 
 from premotor.cleaning.model import CleaningModel
 from premotor.core.text import read_json, write_json
+from premotor.plotting.gallery import read_gallery
 from premotor.report.pages.components import time_courses
 from premotor.report.pages.front_page import write_report
 from premotor.report.pages.session_page import trace_spacing
@@ -32,6 +34,17 @@ def test_the_first_screen_gives_the_tests_own_numbers_and_what_needs_attention(r
     assert "5 participants, 5 sessions. Trials kept: 56 of 60 in move." in summary
     assert f"1 participant: {EXCLUDED}" in summary and "change the verdict on hands (condition)" in summary
     assert all(name in re.search(r"Look at .*?\)\.", summary)[0] for name in (NOISY, SPOILT, BROKEN))
+
+
+@pytest.mark.slow
+def test_the_first_figure_is_that_of_the_analysis_behind_the_first_test(study, results, tmp_path):
+    config = config_of(study) | {"alternatives": None}
+    config["analyses"] = {"before": config["analyses"]["cnv"] | {"sites": ["C3"], "splits": 0}, **config["analyses"]}
+    config["statistics"]["after"] = config["statistics"]["hands"] | {"analysis": "before"}
+    copy = run_study(config, shutil.copytree(results, tmp_path / "results"), drawing=True)
+    (path, _), *_ = read_gallery(copy / "figures/cnv")
+    first = re.search(r'<img src="([^"]*)"', (copy / "report.html").read_text(encoding="utf-8"))[1]
+    assert first == "data:image/png;base64," + b64encode(path.read_bytes()).decode()
 
 
 def test_it_says_who_and_which_trials_were_left_out_and_why(results):

@@ -9,7 +9,7 @@ from premotor.io.formats import write_description
 from premotor.report.methods.text import write_methods
 from premotor.report.pages.archive import write_archive
 from premotor.report.pages.html import render
-from premotor.report.pages.sections import embed_pictures, shown_sections
+from premotor.report.pages.sections import embed_pictures, leading_section, shown_sections
 from premotor.report.summary import concern, left_out
 from premotor.report.summary.attention import needs_attention
 from premotor.report.summary.headlines import headlines
@@ -38,6 +38,7 @@ def write_report(job: Job[ReportSettings]) -> None:
 def _content(results: Results) -> dict[str, Any]:
     found, sessions, trials = headlines(results), concern.by_concern(results), left_out.count_trials(results)
     methods, excluded = write_methods(results), left_out.exclusions(results)
+    sections = shown_sections(results)
     return {
         "title": methods.dataset,
         "alternative": results.job.settings.alternative,
@@ -50,7 +51,8 @@ def _content(results: Results) -> dict[str, Any]:
         "absent_values": [one for one in excluded if one.of_values],
         "trials": trials,
         "dropped": left_out.dropped_trials(results),
-        "sections": shown_sections(results),
+        "sections": sections,
+        "leading": leading_section(results, sections),
         "sessions": sessions,
         "limits": concern,
         "methods": methods,

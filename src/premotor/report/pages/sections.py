@@ -77,6 +77,13 @@ def shown_sections(results: Results) -> list[ShownSection]:
     return outer
 
 
+def leading_section(results: Results, sections: list[ShownSection]) -> ShownSection | None:
+    """The analysis whose first picture opens the report: that of the config's first test, or else the first one."""
+    drawn = {section.name: section for section in sections if section.part == "analyses" and section.pictures}
+    tested = [results.config.statistics[test.name].analysis for test in results.sections("statistics")]
+    return next((drawn[name] for name in [*tested, *drawn] if name in drawn), None)
+
+
 def _section(results: Results, section: Section) -> ShownSection:
     large = [file for file in section.tables[1:] if results.path(file).stat().st_size > LARGEST_SIDE_TABLE]
     tables = [_shortened(file, file, results.table(file)) for file in section.tables if file not in large]
