@@ -7,7 +7,7 @@ BIN := $(abspath $(VENV))/bin
 PIP := $(BIN)/python -m pip --disable-pip-version-check install --quiet
 PYTEST := $(BIN)/pytest --numprocesses 2 --dist loadfile
 
-.PHONY: demo install install-networks physionet presets test test-all test-slow lint format lock
+.PHONY: demo install install-networks physionet presets stroke test test-all test-slow lint format lock
 
 demo: install
 	$(BIN)/snakemake --cores $(CORES)
@@ -22,6 +22,10 @@ install-networks: install
 physionet: install
 	test -d data/physionet || $(BIN)/premotor physionet data/physionet $(if $(SOURCE),--source "$(SOURCE)")
 	$(BIN)/snakemake --cores $(CORES) --configfile examples/physionet.yaml
+
+# A simulated trial in people with a stroke.
+stroke: install
+	$(BIN)/snakemake --cores $(CORES) --configfile examples/stroke.yaml
 
 # Every preset, on a simulated study with its paper's design.
 presets: $(VENV)/installed-dev
