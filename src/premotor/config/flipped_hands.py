@@ -13,7 +13,7 @@ from premotor.io.tables import find_column
 def hand_problems(flip: Flip, analysis: Analysis, context: Context) -> Iterator[Problem]:
     if (epochs := context.epochs.get(analysis.epochs_name or "")) is None:
         return
-    rules = {name: list(_rules_with(flip.column, one.plain())) for name, one in epochs.conditions.items()}
+    rules = {name: list(_rules_with(flip.column, given)) for name, given in epochs.plain()["conditions"].items()}
     fixed = [name for name, own in rules.items() if not own]
     moved: Mapping[str, str] = getattr(getattr(analysis, "laterality", None), "moved", {})
     if named := [name for name in fixed if name in moved]:
