@@ -1,4 +1,4 @@
-"""The user's own file of overruled channels, components and onsets. It is only ever read."""
+"""The user's own file of overruled channels, components, onsets and trials. It is only ever read."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -14,11 +14,12 @@ from premotor.config.yaml_file import read_yaml
 from premotor.core.channels import find_channel
 from premotor.core.errors import PremotorError, listing, unknown
 from premotor.core.job import participant_id
-from premotor.core.settings import Problem
+from premotor.core.settings import AnyNumberOf, Problem
 from premotor.core.text import is_dangling
-from premotor.dataset.bids.moments import Moment
+from premotor.dataset.bids.moments import InRecording
 from premotor.dataset.bids.recording import Recording
 from premotor.dataset.survey.overview import Dataset, Described
+from premotor.epochs.drop_entries import DroppedSpan, DroppedTrial, Drops
 from premotor.io.formats import DECISIONS_FORMAT, FORMAT_KEY, format_fault
 from premotor.onsets.definitions.overrules import Overrule
 
@@ -31,6 +32,10 @@ class SessionDecision(Decision):
 
     onsets: dict[str, list[Overrule]] = {}
     """For each detector under `onsets`, the movements to change, remove or add."""
+    drop_trials: AnyNumberOf[DroppedTrial] = []
+    """Trials to drop, as in `[{run: 2, at: 53.2, reason: sneezed}]`."""
+    drop_spans: AnyNumberOf[DroppedSpan] = []
+    """Spans whose trials to drop, as in `[{run: 2, from: 100, to: 130, reason: nurse came in}]`."""
 
 
 def read_decisions(path: Path, recordings: list[Recording]) -> dict[str, SessionDecision]:
@@ -91,6 +96,18 @@ def with_breaks_decided(dataset: Dataset, decisions: dict[str, SessionDecision],
     return replace(dataset, described=list(map(decided, dataset.described)))
 
 
+def drops_decided(dataset: Dataset, decisions: dict[str, SessionDecision]) -> dict[str, Drops]:
+    """By recording. They stay out of the recordings themselves, so that no cleaning or detector runs again."""
+    found = {}
+    for recording in (run.recording for run in dataset.described):
+        if decision := decisions.get(recording.session_label):
+            trials = [entry for entry in decision.drop_trials if entry.concerns(recording)]
+            spans = [entry for entry in decision.drop_spans if entry.concerns(recording)]
+            if trials or spans:
+                found[recording.name] = Drops(trials, spans)
+    return found
+
+
 def decisions_problems(decisions: dict[str, SessionDecision], context: Context) -> Iterator[Problem]:
     for label, decision in decisions.items():
         if label not in context.dataset.sessions:
@@ -99,19 +116,25 @@ def decisions_problems(decisions: dict[str, SessionDecision], context: Context) 
             # A decision on an electrode that cleaning.channels leaves out waits until it is used again.
             unlisted = [name for name in names if not find_channel(name, context.dataset.eeg_names)]
             yield from context.channel_problems(f"{label}.{key}", unlisted)
-        for key, moments in {"breaks": decision.breaks, "no_breaks": decision.no_breaks}.items():
-            for moment in moments:
-                yield from (Problem(f"{label}.{key}", text) for text in _moment_faults(moment, label, context.dataset))
+        timed: list[tuple[str, InRecording, str, float]] = [
+            *(("breaks", moment, "at", moment.at) for moment in decision.breaks),
+            *(("no_breaks", moment, "at", moment.at) for moment in decision.no_breaks),
+            *(("drop_trials", entry, "at", entry.at) for entry in decision.drop_trials),
+            *(("drop_spans", span, "from", span.start) for span in decision.drop_spans),
+        ]
+        for key, entry, word, time in timed:
+            faults = _moment_faults(entry, word, time, label, context.dataset)
+            yield from (Problem(f"{label}.{key}", text) for text in faults)
 
 
-def _moment_faults(moment: Moment, label: str, dataset: Dataset) -> Iterator[str]:
+def _moment_faults(moment: InRecording, word: str, time: float, label: str, dataset: Dataset) -> Iterator[str]:
     runs = dataset.sessions[label]
     fitting = [run for run in runs if moment.concerns(run.recording)]
     is_excluded = any(one.session_label == label and moment.concerns(one) for one in dataset.excluded)
     if len(fitting) > 1 or not (fitting or is_excluded):
         yield (
-            f"the entry at {moment.at:g} s fits {len(fitting)} recordings. With `task`, `run` or `acq`, as in "
-            f"{{run: 2, at: {moment.at:g}}}, make it fit one of: {listing(run.recording.name for run in runs)}."
+            f"the entry {word} {time:g} s fits {len(fitting)} recordings. With `task`, `run` or `acq`, as in "
+            f"{{run: 2, {word}: {time:g}}}, make it fit one of: {listing(run.recording.name for run in runs)}."
         )
-    elif fitting and (duration := fitting[0].duration) and not 0 <= moment.at <= duration:
-        yield f"{fitting[0].recording.name} lasts {duration:g} s, so {moment.at:g} is no time in it. Give seconds."
+    elif fitting and (duration := fitting[0].duration) and not 0 <= time <= duration:
+        yield f"{fitting[0].recording.name} lasts {duration:g} s, so {time:g} is no time in it. Give seconds."

@@ -8,7 +8,13 @@ from typing import Any
 from premotor.analyses._shared.base import Context
 from premotor.config.caps import settled_cleaning
 from premotor.config.checks import study_problems
-from premotor.config.decisions import SessionDecision, decisions_problems, read_decisions, with_breaks_decided
+from premotor.config.decisions import (
+    SessionDecision,
+    decisions_problems,
+    drops_decided,
+    read_decisions,
+    with_breaks_decided,
+)
 from premotor.config.flip_checks import flip_problems
 from premotor.config.messages import describe
 from premotor.config.model import Config
@@ -82,7 +88,15 @@ def examine_study(given: dict[str, Any], source: str) -> tuple[Study | None, lis
     dataset = with_breaks_decided(with_delay(dataset, config.events.delay), decisions, config.cleaning.breaks == "auto")
     cleaning = settled_cleaning(config, dataset)
     context = Context(
-        dataset, cleaning, config.sites, config.bands, config.epochs, config.analyses, config.onsets, config.flip
+        dataset,
+        cleaning,
+        config.sites,
+        config.bands,
+        config.epochs,
+        config.analyses,
+        config.onsets,
+        config.flip,
+        drops_decided(dataset, decisions),
     )
     problems += rename_problems(dataset, config.cleaning.rename)
     problems += flip_problems(context)

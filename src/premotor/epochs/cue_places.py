@@ -18,7 +18,7 @@ def around_cue(settings: EpochSettings, cued: CueWindow) -> EpochSettings:
 
 def cue_time(settings: EpochSettings, onset: float, columns: Mapping[str, str]) -> float:
     # Without a lock, a column of that name is the dataset's own.
-    cue = to_number(columns["cue_onset"]) if settings.lock else None
+    cue = to_number(columns.get("cue_onset")) if settings.lock else None
     return onset if cue is None else cue
 
 

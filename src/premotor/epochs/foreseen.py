@@ -2,6 +2,7 @@
 
 from premotor.cleaning.cleaned import Stretch
 from premotor.dataset.survey.overview import Described
+from premotor.epochs.cue_places import place_baselines
 from premotor.epochs.locate import RunEvents, Trial, locate_trials
 from premotor.epochs.planned_selection import StatedTimeline
 from premotor.epochs.settings import EpochSettings
@@ -21,4 +22,6 @@ def foreseen_trials(run: Described, settings: EpochSettings) -> tuple[RunEvents,
         stored and stored / sfreq,
         timeline.unbroken,
     )
-    return own, locate_trials([own], settings, sfreq)
+    trials = locate_trials([own], settings, sfreq)
+    place_baselines(trials, [own], settings, sfreq)
+    return own, trials

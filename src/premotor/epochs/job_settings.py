@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from premotor.core.job import JobSettings
 from premotor.core.labels import Row
 from premotor.dataset.bids.recording import Recording
+from premotor.epochs.drop_entries import DroppedSpan, DroppedTrial
 from premotor.epochs.settings import EpochSettings
 
 
@@ -20,3 +21,13 @@ class CuttingSettings(JobSettings):
     """Only for autoreject, so that a new seed cuts no other epochs again."""
     personal: Row = field(default_factory=dict)
     """The cells of `participants.tsv` and `sessions.tsv` that the conditions name."""
+    decisions: dict[str, list[DroppedSpan]] = field(default_factory=dict)
+    """The dropped spans, by recording."""
+
+
+@dataclass(frozen=True)
+class DroppingSettings(JobSettings):
+    sets: list[CuttingSettings]
+    """With the recordings that have entries, and all with the same detectors."""
+    decisions: dict[str, list[DroppedTrial]]
+    """By recording."""

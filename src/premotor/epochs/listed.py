@@ -3,12 +3,13 @@
 from pathlib import Path
 
 from premotor.core.labels import NOT_APPLICABLE, Row, natural_key
+from premotor.epochs.drop_entries import undecided
 from premotor.io.tables import read_table
 
 
 def listed_trials(table: Path, recording: str) -> list[Row]:
-    """A recording's trials that have a time, in its order, whether or not the EEG's epochs kept them."""
-    rows = read_table(table).rows
+    """A recording's trials that have a time, in its order: those that the epochs lost too, unless by decision."""
+    rows = undecided(read_table(table).rows)
     return [row for row in rows if row["recording"] == recording and row["trial"] != NOT_APPLICABLE]
 
 

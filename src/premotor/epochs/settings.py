@@ -101,7 +101,9 @@ class EpochSettings(Settings):
         if self.lock and self.every:
             raise ValueError("`lock` moves a `window`, and has no meaning with `every`.")
         if isinstance(self.baseline, tuple) and not self.holds(self.baseline):
-            raise ValueError(f"the baseline {list(self.baseline)} is not inside the epoch, {list(self.extent)}.")
+            cure = f" To count it from the event, write  {{window: {list(self.baseline)}, from: event}}"
+            outside = f"the baseline {list(self.baseline)} is not inside the epoch, {list(self.extent)}."
+            raise ValueError(outside + cure * bool(self.window))
         return self
 
     @property
@@ -138,6 +140,12 @@ class EpochSettings(Settings):
 
     def named_conditions(self, own_name: str) -> dict[str, Choice]:
         return self.choices or {own_name: Choice.of(TrialCondition())}
+
+    def for_timing(self) -> Self:
+        """The settings with no more than decides when each trial is."""
+        names = ("filter", "baseline", "reject", "padding", "skip_first", "min_trials")
+        defaults = {name: type(self).model_fields[name].default for name in names}
+        return self.model_copy(update=defaults | {"window": self.window and (0.0, 1.0)})
 
     def for_cutting(self, own_name: str) -> Self:
         """The settings without the factors, which change no trial."""

@@ -20,6 +20,7 @@ from premotor.dataset.reading.signals import blaming
 from premotor.epochs.cue_baseline import CueBaselines, write_levels
 from premotor.epochs.cue_places import place_baselines
 from premotor.epochs.cut import Bridged, Levels, cut_epochs
+from premotor.epochs.dropping import apply_drops
 from premotor.epochs.header import epochs_info, stated_baseline
 from premotor.epochs.job_settings import CuttingSettings
 from premotor.epochs.locate import (
@@ -53,8 +54,9 @@ def make_epochs(job: Job[CuttingSettings]) -> None:
     findings = Findings(job.participant, job.session)
     if len(sample_range(settings, cleaned.info["sfreq"])) < 2:
         raise PremotorError(f"epochs.{name} is shorter than two samples at {cleaned.info['sfreq']:g} Hz. Widen it.")
-    runs = [_run_events(job, run, settings, cleaned, findings) for run in job.settings.recordings]
+    runs = [run_events(job, run, settings, cleaned, findings) for run in job.settings.recordings]
     trials = locate_trials(runs, settings, cleaned.info["sfreq"])
+    dropped_spans = apply_drops(job, trials, runs, cleaned, findings)
     cues = place_baselines(trials, runs, settings, cleaned.info["sfreq"])
     for run in runs:
         if advice := stored_trials_advice(run, trials, cleaned.info["sfreq"]):
@@ -95,6 +97,8 @@ def make_epochs(job: Job[CuttingSettings]) -> None:
     fif = job.outputs["epochs"]
     _write_epochs(fif, data, times, epochs_info(cleaned.info, settings), settings, trials)
     about = {"settings": settings.plain(), "file": fif.name if kept else None}
+    if dropped_spans:
+        about["dropped_spans"] = dropped_spans
     if bridged:
         about["bridged"] = {str(sample): spans for sample, spans in bridged.items()}
     if verdicts.repairs:
@@ -109,7 +113,7 @@ def make_epochs(job: Job[CuttingSettings]) -> None:
     findings.write(job.outputs["findings"])
 
 
-def _run_events(
+def run_events(
     job: Job[CuttingSettings], recording: Recording, settings: EpochSettings, cleaned: Cleaned, findings: Findings
 ) -> RunEvents:
     duration = cleaned.about.durations[recording.name]

@@ -19,6 +19,7 @@ from premotor.epochs.cue_baseline import read_levels
 from premotor.epochs.cue_reference import CueReferences, CueSignal
 from premotor.epochs.cue_window import CueWindow, ReferenceWindow
 from premotor.epochs.cut import cut_epochs
+from premotor.epochs.dropping import without_spans
 from premotor.epochs.header import epochs_info
 from premotor.epochs.listed import grouped_by_condition
 from premotor.epochs.locate import sample_range
@@ -54,6 +55,7 @@ class Trials:
         self.info: mne.Info = epochs_info(self.cleaned.info, self.settings)
         self.channels: list[str] = self.info["ch_names"]
         self.sfreq: float = self.info["sfreq"]
+        self.cleaned.about = without_spans(self.cleaned.about, about.get("dropped_spans", []), self.sfreq)
         self.times = np.array(sample_range(self.settings, self.sfreq)) / self.sfreq
         self.rows = [row for row in read_table(table).rows if row["kept"] == "true"]
         self._file = epochs.with_name(about["file"]) if about["file"] else None

@@ -109,6 +109,19 @@ def test_a_rhythm_is_found_at_its_voxel_with_its_anatomy_and_its_change(head, ru
     assert finished_jobs(results)["template_head"] == before["template_head"]
 
 
+def test_a_reference_from_the_cue_may_lie_outside_the_epoch(head, once, tmp_path):
+    write_session(tmp_path / "bids", "sub-01", ten_hertz(radial_pattern(head, cap_gain(head), HAND)))
+    copy_head(once, tmp_path / "results")
+    (name,) = STUDY["epochs"]
+    epochs = {name: STUDY["epochs"][name] | {"window": SOURCES["windows"]["move"]}}
+    analyses = {"sources": SOURCES | {"reference": {"window": [-1.5, -0.5], "from": "event"}}}
+    config = STUDY | {"bids_root": str(tmp_path / "bids"), "epochs": epochs, "analyses": analyses}
+    changed = table(run_study(config, tmp_path / "results"))
+    for condition, percent in {"left": 0, "right": -50}.items():
+        found = values(changed, measure="source_erd_percent", band="mu", condition=condition)
+        np.testing.assert_allclose(found, percent, atol=0.5)
+
+
 def test_stationary_noise_changes_nothing_though_the_reference_is_shorter(head, run, tmp_path):
     gain = cap_gain(head)
     for number in range(1, 7):

@@ -13,6 +13,7 @@ from premotor.core.errors import listing, unknown
 from premotor.core.settings import Problem, Settings
 from premotor.dataset.survey.overview import Dataset, Described
 from premotor.epochs.cue_window import CueWindow, ReferenceWindow
+from premotor.epochs.drop_entries import Drops
 from premotor.epochs.settings import EpochSettings, Site
 from premotor.head.settings import HeadSettings
 
@@ -66,6 +67,8 @@ class Context:
     analyses: Mapping[str, "Analysis"]
     onsets: Mapping[str, Any]
     flip: Mapping[str, str] = field(default_factory=dict)
+    drops: Mapping[str, Drops] = field(default_factory=dict)
+    """What the decisions file drops, by recording."""
 
     @property
     def sfreq(self) -> float | None:

@@ -1,7 +1,7 @@
 """The settings of `kind: bci_replay`."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal, Self
 
 from pydantic import model_validator
@@ -18,6 +18,7 @@ from premotor.dataset.bids.recording import Recording
 from premotor.dataset.survey.overview import Described
 from premotor.dataset.survey.participant_cells import participant_cells
 from premotor.epochs.checks import condition_problems
+from premotor.epochs.drop_entries import Drops
 from premotor.epochs.matching import could_select
 from premotor.epochs.movements import event_columns, event_labels
 from premotor.epochs.selection import detectors_named
@@ -114,6 +115,7 @@ class BciReplay(Analysis):
         if self.frequency_column:
             cells = participant_cells(context.dataset, self.frequency_column)
             frequency = to_number(cells.get(runs[0].recording.participant))
+        read = [run.recording.name for run in (*self._replayed(context, runs), *self._calibrating(context, runs))]
         return ReplaySettings(
             analysis=self,
             replayed=[run.recording for run in self._replayed(context, runs)],
@@ -121,6 +123,7 @@ class BciReplay(Analysis):
             frequency=frequency,
             reading=context.cleaning.only({"channel_types", "scale", "restore_reference", "channels", "stimulation"}),
             mirrored=mirrored(context.flip, context.dataset, runs[0].recording, context.cleaning.montage),
+            decisions={name: context.drops[name] for name in read if name in context.drops},
             **planning.shared,
         )
 
@@ -208,6 +211,8 @@ class ReplaySettings(StageSettings[BciReplay]):
     """This participant's, unless calibration is to find it."""
     reading: ReadingSettings
     mirrored: Mirrored | None = None
+    decisions: dict[str, Drops] = field(default_factory=dict)
+    """By recording. The replay reads further than the epochs, and its calibration is no part of them."""
 
     def dataset_files(self) -> list[str]:
         return [path for one in self.replayed + self.calibrating for path in one.signal_files() + one.event_files()]

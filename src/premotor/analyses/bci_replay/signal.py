@@ -1,5 +1,7 @@
 """A site's raw signal. Cleaning is of no use here: its filters, bad channels and ICA all draw on later samples."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from premotor.analyses.bci_replay.detector import filter_forwards
@@ -15,6 +17,7 @@ from premotor.dataset.electrodes.derivations import is_bipolar
 from premotor.dataset.electrodes.opposites import Opposite, needs_positions, opposite_names, opposites
 from premotor.dataset.electrodes.positions import find_positions
 from premotor.dataset.reading.amplitude import scale_of
+from premotor.epochs.drop_entries import DroppedSpan
 from premotor.epochs.settings import Site
 from premotor.epochs.sites import site_named
 from premotor.io.arrays import Array
@@ -24,7 +27,12 @@ from premotor.onsets.signals.reading import NoSignal, Opened
 
 
 def site_signal(
-    run: Opened, settings: BciReplay, sites: dict[str, Site], reading: ReadingSettings, mirrored: Mirrored | None = None
+    run: Opened,
+    settings: BciReplay,
+    sites: dict[str, Site],
+    reading: ReadingSettings,
+    mirrored: Mirrored | None = None,
+    dropped: Sequence[DroppedSpan] = (),
 ) -> Trace:
     sfreq = run.raw.info["sfreq"]
     if settings.filter[1] >= sfreq / 2:
@@ -41,6 +49,8 @@ def site_signal(
     signal, parts = np.full(eeg.shape[1], np.nan), run.timeline(eeg).without_bad_spans()
     for start, stop in parts:
         signal[start:stop] = MICROVOLTS * weights[used] @ eeg[used, start:stop]
+    for span in dropped:
+        signal[round(span.start * sfreq) : round(span.end * sfreq)] = np.nan
     return Trace(filter_forwards(signal, sfreq, [start for start, _ in parts], settings), sfreq)
 
 

@@ -8,13 +8,16 @@ from premotor.analyses._shared.influence import Influence
 from premotor.analyses._shared.odd_trials import loud
 from premotor.analyses._shared.per_trial import add_trial_values
 from premotor.analyses.bci_replay.detector import mean_amplitude, thresholds
+from premotor.analyses.bci_replay.dropped import undropped
 from premotor.analyses.bci_replay.settings import BciReplay, Calibration, ReplaySettings
 from premotor.analyses.bci_replay.signal import site_signal
 from premotor.core.findings import Findings
 from premotor.core.job import Job
-from premotor.core.labels import Row, to_number
+from premotor.core.labels import Row
 from premotor.dataset.bids.recording import Recording
 from premotor.dataset.reading.signals import blaming
+from premotor.epochs.drop_entries import Drops
+from premotor.epochs.drop_finding import marker_times
 from premotor.epochs.listed import grouped_by_condition, listed_trials
 from premotor.epochs.matching import matching_events
 from premotor.io.arrays import TIME_TOLERANCE, Array
@@ -24,7 +27,7 @@ from premotor.spectral.r_squared import signed_r2
 
 FEWEST_TO_CALIBRATE = 5
 # A replay reads the trials that `reject` drops too.
-_CURE = "Look at the trial. If it is an artefact, mark it as BAD_ in a row of events.tsv."
+_CURE = "Look at the trial. If it is an artefact, list it under drop_trials in the decisions file."
 
 
 def replay(job: Job[ReplaySettings]) -> None:
@@ -51,8 +54,9 @@ def _amplitudes(
     job: Job[ReplaySettings], run: Opened, cues: list[float], centres: Array, settings: BciReplay, findings: Findings
 ) -> Array:
     """(Task, rest) × cues × bins."""
+    dropped = job.settings.decisions.get(run.recording.name, Drops()).spans
     try:
-        trace = site_signal(run, settings, job.settings.sites, job.settings.reading, job.settings.mirrored)
+        trace = site_signal(run, settings, job.settings.sites, job.settings.reading, job.settings.mirrored, dropped)
     except NoSignal as cause:
         findings.exclude(f"{run.recording.name} is left out: {cause}", site=settings.site)
         return np.full((2, len(cues), len(centres)), np.nan)
@@ -72,10 +76,8 @@ def _calibrate(
     for recording in job.settings.calibrating:
         with blaming(recording):
             run = _open(job, recording)
-            onsets = [
-                to_number(cue["onset"]) for cue in matching_events(calibration.cues, run.events, run.columns, False)
-            ]
-            cues = sorted({onset for onset in onsets if onset is not None})
+            markers = marker_times(matching_events(calibration.cues, run.events, run.columns, False), recording)
+            cues = undropped(markers, job.settings.decisions.get(recording.name, Drops()).trials, settings.window[1])
             parts.append(_amplitudes(job, run, cues, centres, settings, findings))
         rows += [{"recording": recording.name, "onset": str(cue)} for cue in cues]
     amplitudes = np.concatenate(parts, axis=1)

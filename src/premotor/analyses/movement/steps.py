@@ -8,6 +8,7 @@ from premotor.analyses._shared.stage_settings import StageJob
 from premotor.analyses.movement.settings import Movements
 from premotor.core.findings import Findings
 from premotor.core.labels import Row, to_number
+from premotor.epochs.drop_entries import undecided
 from premotor.epochs.listed import grouped_by_condition
 from premotor.epochs.movements import CLASSES, event_columns
 from premotor.io.arrays import Array
@@ -19,7 +20,7 @@ _CURE = "Look at its detection in the session's figures. If it is wrong, overrul
 def measure(job: StageJob[Movements]) -> None:
     settings = job.settings.analysis
     findings = Findings(job.participant, job.session)
-    rows, influence = read_table(job.input("trials")).rows, Influence(findings, _CURE)
+    rows, influence = undecided(read_table(job.input("trials")).rows), Influence(findings, _CURE)
     for condition, indices in grouped_by_condition(rows).items():
         for detector in dict.fromkeys(settings.detectors):
             names, place = event_columns(detector), {"condition": condition, "site": detector}

@@ -27,7 +27,7 @@ from premotor.onsets.signals.reading import Opened
 _DRAWN_STEP_S = 0.001
 # An amplifier may be blanked from this many seconds before the stimulus.
 _BLANKED_S = 0.005
-_CURE = "Look at its EMG. If it is an artefact, mark it by a BAD_ row in events.tsv and set  trials: kept."
+_CURE = "Look at its EMG. If it is an artefact, list it under drop_trials in the decisions file."
 _SIZES = ("reflex_rms", "baseline_rms", "reflex_z")
 _STIMULUS = "stimulus_onset"
 

@@ -26,6 +26,9 @@ def find_causes(published: Path, rerun: Path) -> dict[str, str]:
         else:
             where = f"ran only in the {'published results' if job in before else 'rerun'}"
             found = [("settings", f"{where}; {config_changes[0]}") if config_changes else ("data", where)]
+            if job.endswith("_find_dropped"):
+                decided = (before.get(job) or after[job])["recipe"]["settings"]["decisions"]
+                found = [("settings", f"{where}, for the decisions file's entries on {listing(decided)}")]
         for kind, detail in found:
             causes.setdefault(kind, f"{job}: {detail}")
     return causes

@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 
+from premotor.epochs.drop_entries import DROPPED_SPAN, DROPPED_TRIAL
 from premotor.epochs.settings import EpochSettings, Rejection
 from premotor.prose.cue_window import reference_span
 from premotor.prose.facts import Facts, Reference
@@ -33,6 +34,13 @@ def describe(results: Results, name: str, facts: Facts) -> Iterator[str]:
     kept, found = sum(sum(count.kept) for count in counts), sum(count.found for count in counts)
     causes = sum((count.causes for count in counts), Counter[str]())
     lost = f" (dropped: {'; '.join(f'{cause}, {count:,}' for cause, count in causes.most_common())})" if causes else ""
+    if causes[DROPPED_TRIAL]:
+        yield f"The investigators chose {counted(causes[DROPPED_TRIAL], 'trial')} to drop, each for a stated reason."
+    if causes[DROPPED_SPAN]:
+        yield (
+            f"Spans that the investigators chose to drop took {counted(causes[DROPPED_SPAN], 'trial')}, and their "
+            "ends counted as breaks for the epochs' filter and padding."
+        )
     yield f"Of {counted(found, 'trial')}, {kept:,} were kept{lost}."
     if kept:
         yield f"Per session, {joined(f'{count.condition} had {spread(count.kept)}' for count in counts)}."

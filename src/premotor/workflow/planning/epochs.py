@@ -1,9 +1,11 @@
 """Planning each set of epochs, for the sessions that have its task."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
+from premotor.epochs.drop_entries import Drops
 from premotor.epochs.job_settings import CuttingSettings
 from premotor.epochs.planned_selection import personal_cells
+from premotor.workflow.planning.drops import plan_drops
 from premotor.workflow.planning.plan import Plan
 from premotor.workflow.planning.steps import SESSION_FILE, PlannedJob, Step, Unit
 
@@ -25,17 +27,18 @@ class EpochSteps:
 
 
 def plan_epochs(plan: Plan, cleaning: Step, onsets: dict[str, Step]) -> dict[str, EpochSteps]:
-    names = sorted(plan.study.config.epochs)
-    return {name: EpochSteps(cleaning, _plan_set(plan, name, cleaning, onsets)) for name in names}
+    sets = {name: _cutting_jobs(plan, name, cleaning, onsets) for name in sorted(plan.study.config.epochs)}
+    drops = plan_drops(plan, cleaning, onsets, list(sets.values()))
+    return {name: EpochSteps(cleaning, _plan_set(plan, name, jobs, drops)) for name, jobs in sets.items()}
 
 
-def _plan_set(plan: Plan, name: str, cleaning: Step, onsets: dict[str, Step]) -> Step:
+def _cutting_jobs(plan: Plan, name: str, cleaning: Step, onsets: dict[str, Step]) -> dict[Unit, PlannedJob]:
     settings = plan.study.config.epochs[name]
     cutting, limit = settings.for_cutting(name), plan.study.config.cleaning.max_bad_channels
     seed = plan.study.config.seed if settings.reject and settings.reject.method == "autoreject" else None
     personal = personal_cells(settings, plan.study.dataset)
     names_columns = any(one.columns for choice in settings.choices.values() for one in choice.selectors)
-    jobs = {}
+    jobs, drops = {}, plan.study.context.drops
     for unit, session in plan.sessions.items():
         if recordings := [run.recording for run in session if settings.takes_task(run.recording.task)]:
             inputs = {
@@ -51,12 +54,18 @@ def _plan_set(plan: Plan, name: str, cleaning: Step, onsets: dict[str, Step]) ->
             ]
             for table in ("movements", "cues") if detectors else ():
                 inputs[table] = [onsets[detector].file(table, unit) for detector in detectors]
+            spans = {one.name: drops[one.name].spans for one in recordings if drops.get(one.name, Drops()).spans}
             jobs[unit] = PlannedJob(
                 inputs,
-                CuttingSettings(
-                    name, cutting, recordings, detectors, limit, seed, personal=personal.get(unit.label, {})
-                ),
+                CuttingSettings(name, cutting, recordings, detectors, limit, seed, personal.get(unit.label, {}), spans),
             )
+    return jobs
+
+
+def _plan_set(plan: Plan, name: str, jobs: dict[Unit, PlannedJob], drops: Step | None) -> Step:
+    for unit, job in jobs.items():
+        if drops and unit in drops.jobs:
+            jobs[unit] = replace(job, inputs={**job.inputs, "dropped": [drops.file("dropped", unit)]})
     outputs = {
         "epochs": f"{SESSION_FILE}_desc-{name}_epo.fif",
         "about": f"{SESSION_FILE}_desc-{name}_epo.json",

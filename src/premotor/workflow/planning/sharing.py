@@ -40,7 +40,7 @@ class SharedJobs:
 class AlternativePlan(Plan):
     def __init__(self, study: Study, shared: SharedJobs) -> None:
         super().__init__(study, shared.main.marks_subjects)
-        self._shared = shared
+        self._shared, self.main = shared, shared.main
 
     def _placed(self, step: Step) -> Step:
         return self._shared.place(step)
