@@ -108,7 +108,8 @@ class TrialCondition(Condition):
     def columns(self) -> dict[str, Wanted]:
         """Those that an event has of itself, or from its recording."""
         named = {word: labels for word in RULES if isinstance(labels := getattr(self, word), list)}
-        return {key: wanted for key, wanted in (super().columns | named).items() if key not in self.found_columns}
+        found = self.found_columns
+        return {key: wanted for key, wanted in (super().columns | named).items() if key not in found}
 
     @property
     def found_columns(self) -> dict[str, Wanted]:

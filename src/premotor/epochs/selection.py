@@ -1,7 +1,7 @@
 """The events of one run that each condition of a set selects, rule by rule."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from premotor.core.labels import NOT_APPLICABLE, Row
 from premotor.dataset.bids.matching import Wanted, selects
@@ -39,6 +39,7 @@ class Selection:
     unbroken: list[Span]
     """In order of time. Bad spans lie within these, as time runs on through them."""
     detectors: Sequence[str] = ()
+    _kinds: dict[str, list[Row]] = field(default_factory=dict, compare=False)
 
     def picked(self, name: str) -> list[Picked]:
         """An event that fits several alternatives comes once, from the first that it surely fits."""
@@ -74,8 +75,10 @@ class Selection:
     def of_its_kind(self, selector: Selector) -> list[Row]:
         """The events of its `trial_type`, whatever their other columns hold. Without one, those that it selects."""
         own = {key: wanted for key, wanted in selector.columns.items() if not find_column(key, self.recording)}
-        kind = find_column("trial_type", own)
-        return events_with({kind: own[kind]} if kind else own, self.events, self.recording)
+        columns = {kind: own[kind]} if (kind := find_column("trial_type", own)) else own
+        if (key := repr(columns)) not in self._kinds:
+            self._kinds[key] = events_with(columns, self.events, self.recording)
+        return self._kinds[key]
 
     def cues(self, forward: bool) -> list[Row]:
         """The events that vie for a neighbour: those of every condition that looks the same way."""

@@ -5,6 +5,7 @@ import math
 import unicodedata
 from collections.abc import Mapping
 from fnmatch import fnmatchcase
+from functools import lru_cache
 from typing import Any, Self
 
 from pydantic import Field, model_validator
@@ -38,8 +39,7 @@ class Pattern(Settings):
 
     def fits(self, cell: str) -> bool:
         if self.like:
-            escaped = ("*".join(map(glob.escape, _tidy(pattern).split("*"))) for pattern in self.like)
-            return cell != NOT_APPLICABLE and any(fnmatchcase(_tidy(cell), pattern) for pattern in escaped)
+            return cell != NOT_APPLICABLE and any(_is_like(cell, pattern) for pattern in self.like)
         low, high = -math.inf if self.low is None else self.low, math.inf if self.high is None else self.high
         return (number := to_number(cell)) is not None and low <= number <= high
 
@@ -74,6 +74,11 @@ def _fits(column: str, cell: str | None, wanted: Wanted) -> bool:
     if isinstance(wanted, Pattern):
         return wanted.fits(cell)
     return any(same_entity("run", cell, label) if column == "run" else same_label(cell, label) for label in wanted)
+
+
+@lru_cache(maxsize=4096)
+def _is_like(cell: str, pattern: str) -> bool:
+    return fnmatchcase(_tidy(cell), "*".join(map(glob.escape, _tidy(pattern).split("*"))))
 
 
 def _tidy(label: str) -> str:
