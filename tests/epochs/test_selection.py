@@ -252,3 +252,31 @@ def test_the_methods_text_describes_each_rule():
         'or trial_type like "go*", in blocks from [trial_type on] to [trial_type off]'
     )
     assert "24 ms later for cue and 8 ms earlier for press" in next(delays({"cue": 0.024, "press": -0.008}))
+
+
+@pytest.mark.slow
+def test_the_reaction_time_can_be_modelled(tmp_path):
+    cues, times = np.arange(2, 58, 2.0), np.arange(6000) / 100
+    for seed in range(3):
+        reactions, signal = np.random.default_rng(seed).integers(30, 120, len(cues)) / 100, noise(seed, 60, sd=0.1)
+        pairs = list(zip(cues, reactions, strict=True))
+        signal[CHANNELS.index("Cz")] += sum(5 * rt * (abs(times - cue) < 0.3) for cue, rt in pairs)
+        text = ", ".join(f"{cue} cue, {cue + rt:.2f} press" for cue, rt in pairs)
+        write_recording(tmp_path / "bids", f"sub-0{seed}_task-step", signal, events(text))
+    config = {"bids_root": str(tmp_path / "bids"), "cleaning": UNCLEANED} | yaml.safe_load("""
+        epochs:
+          move:
+            window: [-0.2, 0.2]
+            conditions: {hit: {trial_type: cue, followed_by: {trial_type: press, within: [0, 2]}}}
+        analyses: {wave: {kind: potential, epochs: move, sites: Cz, means: {late: [-0.1, 0.1]}, per_trial: true}}
+        statistics:
+          speed:
+            analysis: wave
+            trials: true
+            where: {measure: mean_amplitude}
+            test: mixed
+            formula: value ~ followed_by_interval + (1 | participant_id)
+    """)
+    found = read_tsv(run_study(config, tmp_path / "results") / "tables/statistics.tsv")
+    slopes = found.query("term == 'followed_by_interval'")["estimate"].dropna()
+    assert slopes.iloc[0] == pytest.approx(5, abs=0.05)

@@ -60,7 +60,10 @@ def personal_cells(settings: EpochSettings, dataset: Dataset) -> dict[str, Row]:
     A column that any of the set's events or recordings has is theirs everywhere, also in a run that lacks it.
     """
     runs = [run for run in dataset.described if settings.takes_task(run.recording.task)]
-    taken = {*_EMBEDDED_COLUMNS, *(name for run in runs for row in [run.columns, *(run.events or [])[:1]] for name in row)}
+    taken = {
+        *_EMBEDDED_COLUMNS,
+        *(name for run in runs for row in [run.columns, *(run.events or [])[:1]] for name in row),
+    }
     named = {column for choice in settings.choices.values() for one in choice.selectors for column in one.columns}
     if not (wanted := sorted(column for column in named if not find_column(column, taken))):
         return {}
