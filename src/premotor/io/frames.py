@@ -11,6 +11,7 @@ from premotor.io.tables import Table
 
 # These hold labels even where all of them are written in digits, as the runs 1 and 2 are.
 TRIAL_LABELS = frozenset({"condition", "recording", "reason", "repaired", "task", "run", "acq", "trial_type"})
+TRIAL_LABELS |= {"followed_by_trial_type", "preceded_by_trial_type"}
 
 _NOT_FINITE = {NOT_APPLICABLE: math.nan, "NaN": math.nan, "nan": math.nan, "inf": math.inf, "-inf": -math.inf}
 _TRUTHS = {"true": True, "false": False, NOT_APPLICABLE: None}

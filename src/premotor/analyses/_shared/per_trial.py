@@ -13,6 +13,8 @@ TRIAL_COLUMNS = {
     "recording": "The run that the trial comes from.",
     "repaired": "The channels that were rebuilt within the trial.",
     "onset": "The trial's time in that run, in seconds.",
+    "followed_by_interval": "The seconds from the cue to its answer.",
+    "preceded_by_interval": "The seconds since the event that preceded the trial's own.",
 }
 _BOOKKEEPING = ("condition", "kept", "reason", "signal_sample")
 
