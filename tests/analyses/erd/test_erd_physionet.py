@@ -32,6 +32,7 @@ def plain_erd(folder):
 def test_physionet_agrees_with_plain_scipy_and_shows_the_groups_erd(physionet, tmp_path):
     conditions = {side: {"trial_type": side} for side in ("left", "right")}
     erd = {"kind": "erd", "epochs": "move", "sites": ["C3", "C4"], "bands": list(BANDS), "reference": [-1.5, -0.5]}
+    erd["laterality"] = {"left": "C3", "right": "C4", "moved": {"left": "left", "right": "right"}, "lateralised": True}
     config = {
         "bids_root": str(physionet),
         "cleaning": UNCLEANED | {"reference": "average"},
@@ -40,7 +41,13 @@ def test_physionet_agrees_with_plain_scipy_and_shows_the_groups_erd(physionet, t
     }
     table = read_tsv(run_study(config, tmp_path / "results") / "tables" / "erd.tsv")
     plain = pd.concat([plain_erd(folder) for folder in sorted(physionet.glob("sub-*"))])
-    ours = table[table.measure == "erd_percent"].set_index(plain.index.names).value[plain.index]
+    percent = table[table.measure == "erd_percent"].set_index(plain.index.names).value
+    ours = percent[plain.index]
+    sides = (plain.xs("C3", level="site") - plain.xs("C4", level="site")).unstack("condition")
+    lateralised = percent.xs("lateralised", level="condition").droplevel("site")[sides.index]
+    agreement = np.corrcoef(lateralised, (sides.right - sides.left) / 2)[0, 1]
+    print(f"lateralised: r = {agreement:.3f}, {lateralised.groupby('band').mean().round(1).to_dict()}")
+    assert agreement > 0.95
     print(f"r = {np.corrcoef(ours, plain)[0, 1]:.4f} over {len(ours)} values")
     assert len(ours) == 96
     assert np.corrcoef(ours, plain)[0, 1] > 0.95
