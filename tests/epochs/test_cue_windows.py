@@ -8,6 +8,7 @@ from support.cutting import Cut
 from support.running import read_tsv, values
 from support.self_paced import C3, CUES, CZ, DETECTOR, ERD_PERCENT, GO, MOVES, MRCP_UV, TRIALS, eeg, jolt
 
+from premotor.cli.commands.counts import expected_trials
 from premotor.config.study import check_study
 from premotor.core.errors import PremotorError
 from premotor.core.findings import Findings
@@ -42,7 +43,7 @@ def test_the_cue_recovers_what_a_window_before_the_movement_cannot(tmp_path, epo
     held = (cued.trials.times > 0.1) & (cued.trials.times < 0.9)
     each = cued.data()["go"][:, CZ, held].mean(axis=-1)
     assert each == pytest.approx([MRCP_UV] * TRIALS, abs=0.2)
-    assert cued.data(pad=1)["go"][..., 250:-250] == pytest.approx(cued.data()["go"], abs=1e-4)
+    np.testing.assert_allclose(cued.data(pad=1)["go"][..., 250:-250], cued.data()["go"], atol=1e-4)
     right, wrong = (read_tsv(cued.results / f"tables/{name}.tsv") for name in analyses)
     assert values(right, measure="erd_percent") == pytest.approx([ERD_PERCENT], abs=1.5)
     assert values(wrong, measure="erd_percent") == pytest.approx([0], abs=5)
@@ -65,7 +66,7 @@ def test_without_a_lock_it_equals_the_same_window_of_a_longer_epoch(tmp_path):
         one = cut(tmp_path, epochs, analyses={"erd": erd | {"reference": reference}})
         tables.append(read_tsv(one.results / "tables/erd.tsv"))
         waves.append(one.data()["go"][..., -500:])
-    assert waves[1] == pytest.approx(waves[0], abs=1e-4)
+    np.testing.assert_allclose(*waves, atol=1e-4)
     for column in ("value", "sme"):
         assert tables[1][column].tolist() == pytest.approx(tables[0][column].tolist(), rel=1e-3, nan_ok=True)
 
@@ -83,10 +84,16 @@ def test_a_baseline_that_is_spoiled_or_cut_off_costs_its_trial(tmp_path):
     ]
 
 
+def test_check_counts_no_trial_that_can_have_no_baseline(tmp_path):
+    self_paced.write_session(tmp_path, more_events=[bad(CUES[2] - 1, 0.1)])
+    epochs = ANSWERED | {"baseline": {"window": [-4.5, -4], "from": "event"}}
+    study = check_study({"bids_root": str(tmp_path), "epochs": {"move": epochs}})
+    assert expected_trials("move", study.config.epochs["move"], study.dataset, []) == {"sub-01": {"go": TRIALS - 2}}
+
+
 def test_one_epoch_takes_the_baseline_of_its_earliest_cue(tmp_path):
-    conditions = ANSWERED["conditions"] | {"again": {"trial_type": "again"} | PRESS}
-    again = [{"onset": CUES[0] + 0.5, "duration": 0, "trial_type": "again"}]
-    one = cut(tmp_path, ANSWERED | {"conditions": conditions, "baseline": BASELINE}, more_events=again)
+    conditions = GO["conditions"] | {"again": {"trial_type": "burst"}}
+    one = cut(tmp_path, GO | {"conditions": conditions, "baseline": BASELINE}, onsets=DETECTOR)
     assert one.table.query("trial == 1").set_index("condition").reason.fillna("").to_dict() == {
         "go": "",
         "again": SHARED_LOCK,
@@ -106,12 +113,14 @@ def test_the_filter_carries_no_artefact_into_the_baseline(tmp_path):
 
 
 def test_a_repair_reaches_the_baseline_and_the_reference(tmp_path):
-    signal = eeg() + np.random.default_rng(2).normal(0, 8, eeg().shape)
+    # Trials differ so much in size that none stands out as a whole.
+    sizes = np.interp(self_paced.TIMES, CUES, np.roll(np.arange(2.0, 14), 2))
+    signal = sizes * np.random.default_rng(2).normal(size=eeg().shape)
     signal += jolt(CUES[4] - 0.25, 45, channel=0, width=0.15) + jolt(CUES[4] - 1, 45, channel=0, width=0.15)
-    one = cut(tmp_path, ANSWERED | {"baseline": BASELINE, "reject": {"method": "faster", "faster_z": 3.1}}, signal)
+    one = cut(tmp_path, ANSWERED | {"baseline": BASELINE, "reject": {"method": "faster", "faster_z": 2.8}}, signal)
     assert "Fp1" in one.table.repaired[4]
     assert abs(one.data()["go"][4, 0].mean()) < 5
-    assert one.data(pad=1)["go"][..., 250:-250] == pytest.approx(one.data()["go"], abs=1e-3)
+    np.testing.assert_allclose(one.data(pad=1)["go"][..., 250:-250], one.data()["go"], atol=1e-3)
     (go,) = references(one)
     assert np.convolve(go.cued.data[4, 0, go.cued.inside], np.ones(25) / 25, "valid").max() < 10
 
@@ -119,7 +128,7 @@ def test_a_repair_reaches_the_baseline_and_the_reference(tmp_path):
 def test_a_trial_with_no_clean_reference_leaves_that_analysis_alone(tmp_path):
     signal = eeg() + jolt(CUES[1] - 1, 300, C3) + jolt(CUES[5] - 1.65, 3000, C3)
     one = cut(tmp_path, ANSWERED | {"reject": {"peak_to_peak_uv": 150}}, signal, [bad(CUES[2] - 1, 0.1)])
-    assert not any(one.reasons)
+    assert one.table.kept.all()
     (go,) = references(one, findings := Findings())
     assert [row["reason"] for row in findings.exclusions] == [
         "in trial 3, the reference crosses a boundary or a bad span",

@@ -1,10 +1,11 @@
 """Trials and spans that the decisions file drops."""
 
+import mne
 import numpy as np
 import pytest
 import yaml
 from support import self_paced
-from support.bids import alternating_events, noise, write_recording
+from support.bids import CHANNELS, alternating_events, noise, write_recording
 from support.cutting import Cut
 from support.running import UNCLEANED, finished_jobs, read_tsv, run_study, values
 from support.self_paced import CUES, DETECTOR, GO, MOVES, TIMES, TRIALS, eeg
@@ -45,7 +46,7 @@ def study(folder, **config):
 
 def dropped(results, name, column="trial"):
     table = read_tsv(results / f"sub-01/eeg/sub-01_desc-{name}_trials.tsv")
-    return table[table.reason.fillna("").str.contains("by decision")][column].tolist()
+    return table[table.reason.astype(str).str.contains("by decision")][column].tolist()
 
 
 def planned(folder, **config):
@@ -99,7 +100,8 @@ def test_an_alternative_drops_the_same_trial_at_its_own_time(tmp_path):
     run_study(
         study(tmp_path, epochs=epochs, events={"delay": 0.024}, alternatives={"late": other}), tmp_path / "results"
     )
-    assert dropped(tmp_path / "results/alternatives/late", "cued", "onset") == pytest.approx(CUES[[2, 4, 6]] + 0.3)
+    (table,) = (tmp_path / "results/alternatives").rglob("*desc-cued_trials.tsv")
+    assert dropped(table.parents[2], "cued", "onset") == pytest.approx(CUES[[2, 4, 6]] + 0.3)
 
 
 def test_no_sample_of_a_span_reaches_a_kept_trial(tmp_path):
@@ -114,7 +116,7 @@ def test_no_sample_of_a_span_reaches_a_kept_trial(tmp_path):
     quiet, loud = cuts
     assert loud.reasons[3:6] == ["", "in a span dropped by decision at 35.1 to 52.8 s: the nurse came in", ""]
     for pad in (0, 20):
-        assert loud.data(pad)["go"] == pytest.approx(quiet.data(pad)["go"], abs=1e-3)
+        np.testing.assert_allclose(loud.data(pad)["go"], quiet.data(pad)["go"], atol=1e-3)
 
 
 def test_fixed_lengths_keep_their_places_and_numbers(tmp_path):
@@ -176,8 +178,36 @@ def test_an_entry_for_an_event_that_no_set_takes_waits(tmp_path):
     decide(tmp_path, drop_trials=[why(MOVES[0])])
     assert "is an event that no set of epochs takes" in " ".join(planned(tmp_path, epochs={"move": CUED}).warnings)
     cut = Cut(tmp_path, CUED)
-    assert not any(cut.reasons)
+    assert cut.table.kept.all()
     assert "so it drops no trial" in cut.notes
+
+
+def test_a_reflex_reads_no_dropped_trial(tmp_path):
+    emg, events = noise(1, channels=["TA"], sfreq=1000), alternating_events(labels=["go"])
+    signal = np.vstack([noise(0, sfreq=1000), emg])
+    write_recording(tmp_path / "bids", "sub-01_task-step", signal, events, [*CHANNELS, "TA"], 1000, types={"TA": "EMG"})
+    decide(tmp_path, drop_trials=[why(9)], drop_spans=[span(18, 20)])
+    analyses = {"h": {"kind": "reflex", "epochs": "cued", "channels": "TA", "window": [0.02, 0.06]}}
+    results = run_study(study(tmp_path, epochs={"cued": CUED}, analyses=analyses), tmp_path / "results")
+    assert set(read_tsv(results / "tables/h.tsv").n_trials) == {10}
+
+
+@pytest.mark.slow
+def test_the_methods_count_the_dropped_and_tell_of_the_cue(tmp_path):
+    self_paced.write_session(tmp_path / "bids")
+    decide(tmp_path, drop_trials=[why(14)], drop_spans=[span(33, 45)])
+    before = {"window": [-1, -0.5], "from": "event"}
+    erd = {"kind": "erd", "epochs": "move", "sites": "C3", "bands": "mu", "reference": before, "ersp": None}
+    analyses = {"erd": erd, "mrcp": {"kind": "potential", "epochs": "move", "sites": "Cz", "means": {"at": [0, 1]}}}
+    config = study(tmp_path, epochs={"move": SETS["answered"] | {"baseline": before}}, analyses=analyses)
+    results = run_study(config, tmp_path / "results", drawing=True)
+    text = " ".join((results / "methods.txt").read_text(encoding="utf-8").split())
+    assert "chose 1 trial to drop" in text
+    assert "chose to drop took 2 trials" in text
+    assert text.count("to −0.5 s around the event that began the trial") == 2
+    (average,) = mne.read_evokeds(next(results.glob("sub-01/eeg/*_ave.fif")), verbose="error")
+    assert (average.baseline, average.nave) == (None, TRIALS - 3)
+    assert "around its event" in average.info["description"]
 
 
 @pytest.mark.parametrize("decisions", [{"drop_trials": [why(9)]}, {"drop_spans": [span(8, 9)]}])
