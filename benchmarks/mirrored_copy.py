@@ -1,6 +1,6 @@
 """How near `flip` brings a mirrored copy of real EEG to the original's tables, when cleaning uses positions.
 
-python benchmarks/mirrored_copy.py PHYSIONET_BIDS FOLDER
+Usage: python benchmarks/mirrored_copy.py PHYSIONET_BIDS FOLDER
 """
 
 import sys

@@ -123,6 +123,7 @@ def test_adding_flip_refits_nothing_and_leaves_the_review_as_recorded(tmp_path):
 @pytest.mark.slow
 def test_every_result_says_which_side_is_lesioned(tmp_path):
     root, said = twins(tmp_path, image=noise(1)), "the left hemisphere stands for the lesioned one"
+    write_recording(root, "sub-03_task-step", noise(2), alternating_events())
     results = run(
         root,
         drawing=True,
@@ -132,7 +133,9 @@ def test_every_result_says_which_side_is_lesioned(tmp_path):
     for name in ("methods.txt", "tables/cnv.json", "statistics/hands.json"):
         assert said in (results / name).read_text(), name
     assert said in (results / "report.html").read_text().partition("</section>")[0]
-    for folder in ("cnv", "statistics/hands"):
+    pages = ["This session is mirrored" in page.read_text() for page in sorted(results.rglob("*_cleaning.html"))]
+    assert pages == [False, True, False]
+    for folder in ("reliability", "cnv", "statistics/hands"):
         captions = [caption for _, caption in read_gallery(results / "figures" / folder)]
         assert captions and all(said in caption for caption in captions)
     mirrored = read_tsv(results / "tables/quality.tsv").query("measure == 'mirrored'")

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
+from functools import lru_cache
 
 from premotor.analyses._shared.base import Context
 from premotor.cleaning.cap import session_caps
@@ -101,10 +102,15 @@ def _cap_problems(sessions: dict[str, list[Described]], context: Context) -> Ite
         yield problem._replace(message=f"in {whom(labels, context.dataset)}, {problem.message}")
 
 
-def _pairs(cap: list[str], recording: Recording, context: Context) -> dict[str, Opposite]:
+@lru_cache(maxsize=64)
+def _pairs_by_name(cap: tuple[str, ...]) -> dict[str, Opposite] | None:
     others = strangers(cap)
-    if not needs_positions([name for name in cap if name not in others]):
-        return opposites(cap, {})
+    return None if needs_positions([name for name in cap if name not in others]) else opposites(cap, {})
+
+
+def _pairs(cap: list[str], recording: Recording, context: Context) -> dict[str, Opposite]:
+    if (by_name := _pairs_by_name(tuple(cap))) is not None:
+        return by_name
     from premotor.dataset.electrodes.positions import find_positions  # MNE takes most of a second to import.
 
     return opposites(cap, find_positions(context.dataset.root, recording, cap, context.cleaning.montage)[0])

@@ -18,6 +18,8 @@ def describe(results: Results) -> Iterator[str]:
         f"the midline: each electrode took the signal of the one opposite it, so {flip.outcome}. All others, with any "
         "whose side was not known, stayed as recorded. Below, sites and hemispheres are named after the mirroring."
     )
+    if isinstance(config.cleaning.reference, list):
+        yield "So is the reference."
     excluded = results.table(EXCLUSIONS).rows
     if lone := sorted({row["site"] for row in excluded if row["step"] == "cleaning"} - {NOT_APPLICABLE}):
         yield f"In mirrored sessions, electrodes with no opposite ({joined(lone)}) were left out."

@@ -46,6 +46,7 @@ def write_page(job: Job[PageSettings]) -> None:
         home="../" * (job.label.count("_") + 1) + "report.html",
         decisions=job.settings.decisions,
         model=model,
+        is_mirrored=any(row["measure"] == "mirrored" for row in cleaning.measures),
         notes=[note for note in cleaning.notes if note not in {row["detail"] for row in cleaning.faults}],
         faults=[(FAULTS[row["measure"]], row["detail"]) for row in faults],
         signals=_before_and_after(preview, model),

@@ -5,6 +5,7 @@ from premotor.report.summary.job_settings import Section
 from premotor.stats.reliability.job_settings import ReliabilitySettings
 from premotor.workflow.planning.analyses import AnalysisSteps
 from premotor.workflow.planning.plan import Plan
+from premotor.workflow.planning.sides import sides_of
 from premotor.workflow.planning.steps import GROUP, PlannedJob
 
 
@@ -24,12 +25,13 @@ def plan_reliability(plan: Plan, analyses: dict[str, AnalysisSteps]) -> None:
         {"reliability": "tables/reliability.tsv", "precision": "tables/precision.tsv"},
         {GROUP: PlannedJob({"findings": [path for _, path in files]}, settings)},
     )
+    drawing = FigureSettings(plan.colours(split), sides=sides_of(plan, split))
     figures = plan.add(
         "reliability_figures",
         "report",
         "premotor.stats.reliability.figures:draw",
         {"figures": "figures/reliability/"},
-        {GROUP: PlannedJob({"reliability": [tables.file("reliability")]}, FigureSettings(plan.colours(split)))},
+        {GROUP: PlannedJob({"reliability": [tables.file("reliability")]}, drawing)},
     )
     shown = [tables.file("reliability"), tables.file("precision")]
     plan.sections.append(Section("quality", "reliability", "Data quality", shown, figures.file("figures")))
