@@ -136,10 +136,11 @@ step = study.jobs("draw_figures", "{analysis}_figures")
 
 
 rule draw_figures:
-    """Draw an analysis's figures, each with its numbers beside it."""
+    """Draw an analysis's figures, each with its numbers beside it, and mark what its array tests found."""
     input:
         tables=step.reads(result("tables/*.tsv")),
         stages=step.reads(*analysis_files("*")),
+        array_tests=step.reads(result("statistics/*.tsv")),
         own_files=step.reads(OWN_FILES),
         note=step.out_of_date,
     output:

@@ -8,6 +8,7 @@ from pathlib import Path
 from premotor.analyses._shared.base import Analysis, Context
 from premotor.config.caps import cap_problems
 from premotor.config.cleaning_checks import cleaning_problems
+from premotor.config.figure_groups import figure_problems
 from premotor.config.model import Config
 from premotor.config.places import place_problems
 from premotor.core.channels import channel_key, find_channel, is_numbered_cap
@@ -46,6 +47,9 @@ def study_problems(config: Config, context: Context) -> Iterator[Problem]:
     for name, analysis in config.analyses.items():
         yield from (problem.under(f"analyses.{name}") for problem in _analysis_problems(name, analysis, context))
     sound = {name: analysis for name, analysis in config.analyses.items() if _has_trials(name, context)}
+    yield from (
+        problem.under("analyses") for problem in figure_problems(config.statistics, replace(context, analyses=sound))
+    )
     unsound = tuple(f'"{name}"' for name in config.analyses.keys() - sound.keys())
     for problem in statistics_problems(config.statistics, replace(context, analyses=sound)):
         if not any(name in problem.message for name in unsound):

@@ -1,6 +1,6 @@
 """Source maps in a glass brain, and electrodes on the head."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -48,21 +48,32 @@ def glass_brains(maps: Array, voxels: Array, titles: Sequence[str], label: str, 
     for index, (values, title) in enumerate(zip(maps, titles, strict=True)):
         row, column = divmod(index, columns)
         axes = figure.add_axes((column * _MAP_WIDTH / width, 1 - (row + 1) / rows, _MAP_WIDTH / width, 1 / rows))
-        for view, (sign, shift) in _LAID_OUT.items():
-            picture, extent = project(values, voxels, view)
-            place = Affine2D().scale(sign, 1).translate(shift, -20 * (view != "z")) + axes.transData
-            axes.imshow(picture, origin="lower", extent=extent, transform=place, **colours)
-            for (colour, thickness), path in _outline(view).items():
-                axes.add_artist(PathPatch(path, fill=False, ec=colour, lw=0.6 * thickness, alpha=0.7, transform=place))
-        for side, across in {"L": -70, "R": 70}.items():
-            axes.text(across, 62, side, ha="center")
+        draw_brain(axes, values, voxels, colours)
         axes.text(0, 85, title, ha="center")
-        axes.set(xlim=(-275, 275), ylim=(-112, 105))
-        axes.set_axis_off()
+        axes.set_ylim(-112, 105)
     length = min(0.8, 2.5 / height)
     bar = figure.add_axes((1 - (_BAR - 0.05) / width, (1 - length) / 2, 0.12 / width, length))
     figure.colorbar(ScalarMappable(**colours), cax=bar, label=label)
     return figure
+
+
+def draw_brain(axes: Any, values: Array, voxels: Array, colours: dict[str, Any]) -> None:
+    values = np.nan_to_num(values, posinf=0, neginf=0)
+    for view, (picture, extent, place) in zip(_LAID_OUT, views(axes, values, voxels), strict=True):
+        axes.imshow(picture, origin="lower", extent=extent, transform=place, **colours)
+        for (colour, thickness), path in _outline(view).items():
+            axes.add_artist(PathPatch(path, fill=False, ec=colour, lw=0.6 * thickness, alpha=0.7, transform=place))
+    for side, across in {"L": -70, "R": 70}.items():
+        axes.text(across, 62, side, ha="center")
+    axes.set(xlim=(-275, 275), ylim=(-112, 85))
+    axes.set_axis_off()
+
+
+def views(axes: Any, values: Array, voxels: Array) -> Iterator[tuple[Any, tuple[float, float, float, float], Any]]:
+    """Each view's picture, its extent, and the transform that puts it in its place."""
+    for view, (sign, shift) in _LAID_OUT.items():
+        place = Affine2D().scale(sign, 1).translate(shift, -20 * (view != "z")) + axes.transData
+        yield *project(values, voxels, view), place
 
 
 def project(values: Array, voxels: Array, view: str) -> tuple[Array, tuple[float, float, float, float]]:

@@ -1,24 +1,33 @@
 """Like panels with fixed margins. Matplotlib's own layout measures every tick, which takes longer than drawing."""
 
+from collections.abc import Mapping
 from typing import Any
 
 from matplotlib.figure import Figure
+
+from premotor.plotting.style import GREY
 
 # In inches.
 _BOTTOM, _TOP, _BETWEEN, _RIGHT, _BAR = 0.5, 0.3, 0.35, 0.2, 0.95
 
 
 def like_panels(
-    rows: int, columns: int, size: tuple[float, float], left: float = 0.75, bar: bool = False
+    rows: int,
+    columns: int,
+    size: tuple[float, float],
+    left: float = 0.75,
+    bar: bool = False,
+    title_lines: int = 1,
+    own_heights: bool = False,
 ) -> tuple[Figure, Any]:
-    """Panels of `size` inches that share both axes, each with a title of one line. `bar` leaves room for `add_bar`."""
-    right = _BAR if bar else _RIGHT
-    width = left + columns * (size[0] + _BETWEEN) - _BETWEEN + right
-    height = _BOTTOM + rows * (size[1] + _TOP + 0.1) - 0.1
-    room = {"left": left / width, "right": 1 - right / width, "bottom": _BOTTOM / height, "top": 1 - _TOP / height}
-    room |= {"wspace": _BETWEEN / size[0], "hspace": (_TOP + 0.1) / size[1]}
+    """Panels of `size` inches that share both axes, or with `own_heights` only x. `bar` leaves room for `add_bar`."""
+    right, top, between = _BAR if bar else _RIGHT, _TOP + 0.15 * (title_lines - 1), _BETWEEN + 0.2 * own_heights
+    width = left + columns * (size[0] + between) - between + right
+    height = _BOTTOM + rows * (size[1] + top + 0.1) - 0.1
+    room = {"left": left / width, "right": 1 - right / width, "bottom": _BOTTOM / height, "top": 1 - top / height}
+    room |= {"wspace": between / size[0], "hspace": (top + 0.1) / size[1]}
     figure = Figure(figsize=(width, height))
-    grid = figure.subplots(rows, columns, squeeze=False, sharex=True, sharey=True, gridspec_kw=room)
+    grid = figure.subplots(rows, columns, squeeze=False, sharex=True, sharey=not own_heights, gridspec_kw=room)
     for axes in grid.flat:
         axes.xaxis.set_label_coords(0.5, -0.28 / size[1])
         axes.yaxis.set_label_coords(-(left - 0.25) / size[0], 0.5)
@@ -31,3 +40,12 @@ def add_bar(figure: Figure, colours: Any, label: str) -> None:
     length = min(0.7, 2.8 / height)
     place = (1 - (_BAR - 0.15) / width, (1 - length) / 2, 0.13 / width, length)
     figure.colorbar(colours, cax=figure.add_axes(place), label=label)
+
+
+def mark_windows(axes: Any, windows: Mapping[str, tuple[float, float]], step: float = 0.08) -> None:
+    """Bars along the top, on three levels so that overlapping windows stay apart."""
+    top = axes.get_xaxis_transform()
+    for index, (name, window) in enumerate(windows.items()):
+        height = 1 - step * (1 + index % 3)
+        axes.plot(window, [height, height], color=GREY, linewidth=2, solid_capstyle="butt", transform=top)
+        axes.text(sum(window) / 2, height + 0.01, name, color=GREY, fontsize=7, ha="center", va="bottom", transform=top)

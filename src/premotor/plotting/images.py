@@ -27,7 +27,7 @@ def images_over_time(
     top = limit or max(np.abs(image[np.isfinite(image)]).max(initial=0) for image in images.values()) or 1.0
     scale = {"vmin": -top if diverging else 0, "vmax": top, "cmap": DIVERGING if diverging else SEQUENTIAL}
     named = isinstance(heights[0], str)
-    extent = (*_edges(times), *_edges(range(len(heights)) if named else heights))
+    extent = (*edges(times), *edges(range(len(heights)) if named else heights))
     # A page is narrow and long.
     turned = len(columns) > max(len(rows), MOST_COLUMNS)
     shape = (len(columns), len(rows)) if turned else (len(rows), len(columns))
@@ -52,6 +52,6 @@ def images_over_time(
     return figure
 
 
-def _edges(centres: Sequence[float]) -> tuple[float, float]:
+def edges(centres: Sequence[float]) -> tuple[float, float]:
     half = (centres[1] - centres[0]) / 2 if len(centres) > 1 else 0.5
     return centres[0] - half, centres[-1] + half

@@ -34,13 +34,18 @@ def on_the_head(positions: Sequence[Sequence[float]], in_brain: bool) -> Array:
     return (points[:, :2] - _BRAIN_CENTRE) / _BRAIN_SIZE if in_brain else flatten(points)
 
 
+def name_ticks(axis: Any, names: Sequence[str], **style: Any) -> None:
+    every = -(-len(names) // _MOST_LABELS)
+    axis.set_ticks(range(0, len(names), every), names[::every], fontsize=6, **style)
+
+
 def matrices(shown: Panels, names: Sequence[str], label: str, diverging: bool = False) -> Figure:
     figure, grid = _grid(shown, (2.9, 2.9))
-    scale, every = _scale(list(shown.values()), diverging), -(-len(names) // _MOST_LABELS)
+    scale = _scale(list(shown.values()), diverging)
     for axes, matrix in _each(shown, grid):
         image = axes.imshow(matrix, interpolation="none", **scale)
-        axes.set_xticks(range(0, len(names), every), names[::every], rotation=90, fontsize=6)
-        axes.set_yticks(range(0, len(names), every), names[::every], fontsize=6)
+        name_ticks(axes.xaxis, names, rotation=90)
+        name_ticks(axes.yaxis, names)
     figure.colorbar(image, ax=grid, label=label, shrink=min(0.8, 4 / figure.get_figheight()))
     return figure
 
@@ -62,7 +67,7 @@ def connections(
         segments = list(np.stack([points[first[edges]], points[second[edges]]], axis=1))
         lines = axes.add_collection(LineCollection(segments, array=sizes, linewidths=1.6, **scale))
         axes.scatter(*points.T, s=8, color=GREY, zorder=3)
-        _draw_head(axes, names, points)
+        draw_head(axes, names, points)
     figure.colorbar(lines, ax=grid, label=label, shrink=min(0.8, 4 / figure.get_figheight()))
     return figure
 
@@ -73,7 +78,7 @@ def node_maps(shown: Panels, names: Sequence[str], points: Array, label: str, di
     scale = _scale(list(shown.values()), diverging)
     for axes, values in _each(shown, grid):
         dots = axes.scatter(*points.T, c=values, s=min(120, 4500 / len(names)), edgecolors=GREY, lw=0.3, **scale)
-        _draw_head(axes, names, points)
+        draw_head(axes, names, points)
     figure.colorbar(dots, ax=grid, label=label, shrink=min(0.8, 4 / figure.get_figheight()))
     return figure
 
@@ -110,7 +115,7 @@ def _scale(arrays: list[Array], diverging: bool) -> dict[str, Any]:
     return {"norm": Normalize(low, high), "cmap": SEQUENTIAL}
 
 
-def _draw_head(axes: Any, names: Sequence[str], points: Array) -> None:
+def draw_head(axes: Any, names: Sequence[str], points: Array) -> None:
     radius = max(1.0, 1.08 * np.hypot(*points.T).max())
     axes.add_patch(Circle((0, 0), radius, fill=False, color=GREY, linewidth=0.8))
     axes.plot(radius * np.array([-0.1, 0, 0.1]), radius * np.array([0.995, 1.1, 0.995]), color=GREY, linewidth=0.8)

@@ -6,22 +6,10 @@ from typing import Any
 
 from premotor.core.labels import Row
 from premotor.io.arrays import Array
-from premotor.io.averaging import GrandAverage
-
-
-def n_of(averages: Iterable[GrandAverage]) -> str:
-    """`n = 8`, or `n = 6 to 8` where some points have fewer participants."""
-    counts = {int(count) for average in averages for count in set(average.n.values.ravel().tolist())} - {0}
-    low, high = min(counts, default=0), max(counts, default=0)
-    return f"n = {low}" + f" to {high}" * (high > low)
 
 
 def n_in(rows: Iterable[Row]) -> str:
     return f"n = {len({row['participant_id'] for row in rows})}"
-
-
-def session_rows(averages: Mapping[str, GrandAverage]) -> list[dict[str, Any]]:
-    return [row for session, average in averages.items() for row in average.rows(session=session)]
 
 
 def long_rows(axes: Mapping[str, Sequence[Any]], **values: Array) -> Iterator[dict[str, Any]]:

@@ -1,6 +1,7 @@
 """Maps on the scalp, seen from above with the nose up."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -21,6 +22,19 @@ def flatten(positions: Array) -> Array:
     return np.column_stack([radius * np.cos(angle), radius * np.sin(angle)])
 
 
+def draw_scalp(axes: Any, values: Array, points: Array, **scale: Any) -> Any:
+    """The image, or None where too few channels have a value and a position."""
+    from mne.viz import plot_topomap
+
+    known = np.isfinite(values) & np.isfinite(points).all(axis=1)
+    if known.sum() < FEWEST_FOR_A_MAP:
+        axes.set(xticks=[], yticks=[], frame_on=False)
+        return None
+    return plot_topomap(values[known], flatten(points[known]), axes=axes, sphere=1.0, contours=0, show=False, **scale)[
+        0
+    ]
+
+
 def scalp_maps(
     maps: Array,
     positions: Sequence[Sequence[float]],
@@ -30,8 +44,6 @@ def scalp_maps(
     diverging: bool = True,
 ) -> Figure | None:
     """Rows × columns × channels of values on one colour scale; None where too few channels have a position."""
-    from mne.viz import plot_topomap
-
     points = np.array(positions)
     shown = np.isfinite(maps) & np.isfinite(points).all(axis=1)
     if shown.sum(axis=-1).max() < FEWEST_FOR_A_MAP:
@@ -40,24 +52,13 @@ def scalp_maps(
     limit = max(-low, high) or 1.0
     scale = {"vlim": (-limit, limit), "cmap": DIVERGING} if diverging else {"vlim": (low, high), "cmap": SEQUENTIAL}
     if len(columns) == 1 < len(rows):
-        maps, shown, rows, columns = maps.swapaxes(0, 1), shown.swapaxes(0, 1), columns, rows
+        maps, rows, columns = maps.swapaxes(0, 1), columns, rows
     figure, grid = panels(len(rows), len(columns), (1.9, 1.8))
     # Maps are square, so spare width does no harm, whereas too little cuts off the rows' labels.
     figure.set_figwidth(figure.get_figwidth() + 0.7)
+    image: Any = None
     for (row, column), axes in np.ndenumerate(grid):
-        known = shown[row, column]
-        if known.sum() >= FEWEST_FOR_A_MAP:
-            image, _ = plot_topomap(
-                maps[row, column, known],
-                flatten(points[known]),
-                axes=axes,
-                sphere=1.0,
-                contours=0,
-                show=False,
-                **scale,
-            )
-        else:
-            axes.set(xticks=[], yticks=[], frame_on=False)
+        image = draw_scalp(axes, maps[row, column], points, **scale) or image
         axes.set_title(columns[column] if row == 0 else "", fontsize=9)
         axes.set_ylabel(rows[row] if column == 0 else "")
     figure.colorbar(image, ax=grid, label=label, shrink=0.8)

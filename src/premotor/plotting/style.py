@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from contextvars import ContextVar
+from itertools import cycle
 from typing import Any
 
 import matplotlib as mpl
@@ -59,6 +60,8 @@ def marks(series: Sequence[tuple[str, str]]) -> dict[tuple[str, str], dict[str, 
 def colours(labels: Sequence[str]) -> dict[str, str]:
     """Conditions get their own colours, and any other labels those that no condition is given first."""
     own = CONDITION_COLOURS.get({})
-    if all(label in own for label in labels):
-        return {label: own[label] for label in labels}
-    return {label: MUTED[index % len(MUTED)] for index, label in enumerate(labels)}
+    if not any(label in own for label in labels):
+        return {label: MUTED[index % len(MUTED)] for index, label in enumerate(labels)}
+    # Conditions that an analysis derives stand beside those of the epochs.
+    spare = cycle([colour for colour in PALETTE + MUTED if colour not in own.values()] or MUTED)
+    return {label: own.get(label) or next(spare) for label in labels}

@@ -1,13 +1,13 @@
 """Group means with their confidence intervals, against a number or a category."""
 
-from collections.abc import Mapping
 from itertools import product
 from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
 
-from premotor.io.averaging import GrandAverage
+from premotor.core.labels import NOT_APPLICABLE
+from premotor.plotting.groups.cells import Split
 from premotor.plotting.networks import row_label
 from premotor.plotting.style import marks, panels
 
@@ -16,14 +16,19 @@ _MOST_COLUMNS = 4
 _UNITS = {"occupancy": " (share)", "dwell_time": " (s)", "components": " (count)"}
 
 
-def means_against(averages: Mapping[str, GrandAverage], across: str, label: str, **at: Any) -> Figure:
+def measure_names(measures: list[str]) -> dict[str, str]:
+    return {measure: measure.replace("_", " ") + _UNITS.get(measure, "") for measure in measures}
+
+
+def means_against(split: Split, across: str, label: str, **at: Any) -> Figure:
     """A panel per label of the axis `measure`, and a series per session and condition. `at` fixes further axes."""
     series = {
-        (condition, session): average
-        for session, average in averages.items()
-        for condition in average.mean.axes["condition"]
+        (condition, cell.labels.get("session", NOT_APPLICABLE)): average
+        for cell, average in split.averages.items()
+        for condition in split.conditions
+        if split.at(cell, condition=condition)
     }
-    measures = next(iter(averages.values())).mean.axes["measure"]
+    measures = split.axes["measure"]
     columns, mark = min(len(measures), _MOST_COLUMNS), marks(list(series))
     figure, grid = panels(-(-len(measures) // columns), columns, (2.7, 2.2) if columns > 2 else (4.2, 2.8))
     for axes in grid.flat[len(measures) :]:
@@ -43,6 +48,6 @@ def means_against(averages: Mapping[str, GrandAverage], across: str, label: str,
         else:
             axes.plot(places, mean, markersize=3, label=name, **own)
             axes.fill_between(places, mean - margin, mean + margin, color=own["color"], alpha=0.18, linewidth=0)
-        axes.set(ylabel=measure.replace("_", " ") + _UNITS.get(measure, ""), xlabel=label)
+        axes.set(ylabel=measure_names(measures)[measure], xlabel=label)
     figure.legend(*grid[0, 0].get_legend_handles_labels(), loc="outside upper center", ncols=min(len(series), 4))
     return figure

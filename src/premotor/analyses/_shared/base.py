@@ -10,7 +10,7 @@ from premotor.analyses._shared.stage_settings import Shared, StageSettings
 from premotor.cleaning.settings import CleaningSettings
 from premotor.core.channels import find_channel, is_electrode_name
 from premotor.core.errors import listing, unknown
-from premotor.core.settings import Problem, Settings
+from premotor.core.settings import AnyNumberOf, Problem, Settings
 from premotor.dataset.survey.overview import Dataset, Described
 from premotor.epochs.cue_window import CueWindow, ReferenceWindow
 from premotor.epochs.drop_entries import Drops
@@ -174,13 +174,23 @@ class Planning:
     shared: Shared
 
 
+class Figures(Settings):
+    """An analysis's figures. Changing these redraws them, and measures nothing again."""
+
+    by: AnyNumberOf[str] | None = None
+    """The factors to split them by: `session`, `condition` and its factors, and columns of participants.tsv and
+    sessions.tsv. By default, the groups and sessions that the tests on this analysis compare; `[]` for none."""
+
+
 class Analysis(Settings):
     """The settings of one kind of analysis. Its module must stay quick to import: no MNE, SciPy or pandas."""
 
     kind: str
+    figures: Figures = Figures()
+    """How its figures are split into groups."""
 
     title: ClassVar[str]
-    figures: ClassVar[str]
+    drawing: ClassVar[str]
     """`module:function` of the group step that draws into the folder `job.outputs["figures"]`."""
     methods: ClassVar[str | None] = None
     """`module:function` that takes these settings and `Facts`, and yields the sentences of its methods text.

@@ -6,6 +6,7 @@ from typing import Generic, TypedDict, TypeVar
 from premotor.core.job import Job, JobSettings
 from premotor.core.settings import Settings
 from premotor.epochs.settings import Site
+from premotor.plotting.job_settings import Grouping
 
 A = TypeVar("A", bound=Settings, covariant=True)
 
@@ -26,6 +27,8 @@ class StageSettings(JobSettings, Generic[A]):
     """Each condition's, for the job that draws."""
     sides: str = ""
     """For that job too: what left and right mean under `flip`."""
+    grouping: Grouping = field(default_factory=Grouping)
+    """How that job splits its figures."""
 
     def dataset_files(self) -> list[str]:
         """Those that the job reads itself, which become its input `raw`."""

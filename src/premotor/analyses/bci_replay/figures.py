@@ -9,6 +9,7 @@ from premotor.core.labels import Row
 from premotor.io.tables import read_table
 from premotor.plotting.dots import measure_dots
 from premotor.plotting.gallery import Gallery
+from premotor.plotting.groups.dots import add_measures_by_group
 from premotor.plotting.job_settings import FigureSettings
 from premotor.plotting.numbers import n_in
 from premotor.plotting.style import GREY, MUTED, panels
@@ -32,6 +33,7 @@ def draw(job: Job[FigureSettings]) -> None:
     with Gallery.of(job) as gallery:
         if any(row["measure"] == "accuracy" for row in rows):
             rates = [row for row in rows if row["measure"] in RATES]
+            add_measures_by_group(gallery, "rates", rates, job.settings.grouping, RATES)
             gallery.add(
                 "rates", measure_dots(rates, RATES), f"Each participant's rates, and their mean. {n_in(rates)}.", rates
             )

@@ -72,7 +72,7 @@ class BciReplay(Analysis):
     """`average` is over the EEG channels that are not marked bad. A Laplacian is the same in either."""
 
     title = "BCI replay"
-    figures = "premotor.analyses.bci_replay.figures:draw"
+    drawing = "premotor.analyses.bci_replay.figures:draw"
     methods = "premotor.analyses.bci_replay.methods:describe"
     measures = {
         "accuracy": "The share of right decisions, over the trials and the rest before each.",

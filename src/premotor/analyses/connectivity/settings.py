@@ -59,7 +59,7 @@ class Connectivity(NodeAnalysis):
     """A condition with fewer trials is excluded, and so does not cost the others theirs."""
 
     title = "Connectivity"
-    figures = "premotor.analyses.connectivity.figures:draw"
+    drawing = "premotor.analyses.connectivity.figures:draw"
     methods = "premotor.analyses.connectivity.methods:describe"
     measures = _MEANINGS | {f"mean_{name}": f"The mean of {name} over all pairs." for name in _MEANINGS}
     columns = {

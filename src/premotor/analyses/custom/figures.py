@@ -18,6 +18,7 @@ from premotor.core.labels import NOT_APPLICABLE, Row, natural_key
 from premotor.io.averaging import session_order
 from premotor.io.tables import read_table
 from premotor.plotting.gallery import Gallery
+from premotor.plotting.groups.dots import add_measures_by_group
 from premotor.plotting.networks import row_label
 from premotor.plotting.numbers import n_in
 from premotor.plotting.style import marks, panels
@@ -44,6 +45,8 @@ def draw(job: StageJob[Custom]) -> None:
             )
             # A measure's name may hold anything, and may differ from another's in case alone.
             name = f"{number}_{re.sub(r'[^A-Za-z0-9]+', '_', measure)[:40]}".rstrip("_")
+            label = measure + f" ({rows[0]['unit']})" * (rows[0]["unit"] != NOT_APPLICABLE)
+            add_measures_by_group(gallery, name, rows, job.settings.grouping, {measure: label})
             gallery.add(name, figure, f"{caption} {n_in(rows)}.", rows)
 
 

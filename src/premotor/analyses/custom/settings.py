@@ -37,7 +37,7 @@ class Custom(Analysis):
     """Other files that the function reads, so that a change to one reruns the analysis."""
 
     title = "Own measures"
-    figures = "premotor.analyses.custom.figures:draw"
+    drawing = "premotor.analyses.custom.figures:draw"
     methods = "premotor.analyses.custom.methods:describe"
     measures = {ANY_MEASURE: "A measure of the lab's own, from the Python function that the config names."}
 

@@ -1,5 +1,6 @@
 """Accuracies against their chance bound, confusion matrices, and scalp patterns."""
 
+from dataclasses import replace
 from itertools import product
 
 import numpy as np
@@ -10,11 +11,14 @@ from premotor.analyses.decoding.settings import Decoding, DecodingSettings
 from premotor.core.job import Job
 from premotor.core.labels import NOT_APPLICABLE, Row, natural_key, to_number
 from premotor.io.arrays import Array, read_arrays
-from premotor.io.averaging import GrandAverage, grand_average
 from premotor.io.tables import read_table
 from premotor.plotting.gallery import Gallery
+from premotor.plotting.groups.cells import Split
+from premotor.plotting.groups.clusters import Clusters
+from premotor.plotting.groups.dots import add_measures_by_group
+from premotor.plotting.groups.looks import scalp_look
+from premotor.plotting.groups.tiles import add_tiles, tiles_of
 from premotor.plotting.numbers import n_in
-from premotor.plotting.scalp import scalp_maps
 from premotor.plotting.style import GREY, MUTED, SEQUENTIAL, panels
 
 _MOST_COLUMNS = 4
@@ -35,6 +39,10 @@ def draw(job: Job[DecodingSettings]) -> None:
                 " Filled dots pass their own chance bound. The dashed line is the median of those bounds, and the "
                 "dotted line that of the chance levels."
             )
+        grouping = job.settings.grouping
+        # A decoder's conditions are its classes, which no accuracy or pattern is split by.
+        grouping = replace(grouping, factors=[one for one in grouping.factors if not one.of_conditions], pools=[])
+        add_measures_by_group(gallery, "accuracy", whole, grouping, {"accuracy": "Accuracy"}, ["model"])
         gallery.add("accuracy", _accuracies(whole, models, settings.stage_column), caption, whole)
         for part in settings.each:
             if own := [row for row in rows if row[part] not in _WHOLE]:
@@ -42,7 +50,7 @@ def draw(job: Job[DecodingSettings]) -> None:
         _add_confusions(gallery, read_table(job.input("table_confusion")).rows, models, classes)
         for model in models:
             if found := read_arrays(job.inputs.get(settings.patterns_output, []), f"pattern_{model}"):
-                _add_pattern(gallery, model, grand_average(found), settings, n_in(whole))
+                _add_pattern(gallery, model, Split(found, grouping), settings)
 
 
 def _accuracies(rows: list[Row], models: list[str], stage_column: str | None) -> Figure:
@@ -115,19 +123,18 @@ def _matrices(shares: Array, models: list[str], classes: list[str]) -> Figure:
     return figure
 
 
-def _add_pattern(gallery: Gallery, model: str, average: GrandAverage, settings: Decoding, count: str) -> None:
-    mean = average.mean
-    classes = mean.axes["condition"]
-    # Of two classes, one's pattern is the other's negative.
-    shown = slice(1, None) if len(classes) == 2 else slice(None)
-    rows = [f"{classes[1]} against {classes[0]}"] if len(classes) == 2 else classes
-    columns = mean.axes["band"]
-    if columns == ["passband"]:
-        columns = ["{:g} to {:g} Hz".format(*settings.passband) if settings.passband else "All frequencies"]
-    if figure := scalp_maps(mean.values[shown], mean.positions["channel"], rows, columns, "Power (dB per SD)"):
+def _add_pattern(gallery: Gallery, model: str, split: Split, settings: Decoding) -> None:
+    classes = split.conditions
+    names = {"passband": "{:g} to {:g} Hz".format(*settings.passband) if settings.passband else "All frequencies"}
+    if look := scalp_look(split):
+        tiles = list(tiles_of(split, look, Clusters()))
+        if len(classes) == 2:
+            # One's pattern is the other's negative.
+            tiles = [tile for tile in tiles if tile.condition == classes[1]]
+            names[classes[1]] = f"{classes[1]} against {classes[0]}"
         caption = (
             f"The pattern of {model}: how power at each electrode changes as the model's evidence for a class rises by "
-            f"one SD, in the training trials, averaged over folds and participants ({count}). "
+            "one SD, in the training trials, averaged over folds and participants. "
             "It means little for a model at chance."
         )
-        gallery.add(f"pattern_{model}", figure, caption, average.rows())
+        add_tiles(gallery, f"pattern_{model}", split, tiles, look, "Power (dB per SD)", caption, names=names)

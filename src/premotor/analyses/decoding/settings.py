@@ -87,7 +87,7 @@ class Decoding(Analysis):
     """How often guessing may pass the chance bound."""
 
     title = "Decoding"
-    figures = f"{_PACKAGE}.figures:draw"
+    drawing = f"{_PACKAGE}.figures:draw"
     methods = f"{_PACKAGE}.methods:describe"
     measures = {
         "accuracy": "The share of held-out trials that were given their true class.",

@@ -11,15 +11,18 @@ import numpy as np
 from premotor.analyses._shared.stage_settings import StageJob
 from premotor.analyses.erd.settings import Erd
 from premotor.core.job import session_label
-from premotor.core.labels import NOT_APPLICABLE
-from premotor.io.arrays import SessionArray, read_arrays
-from premotor.io.averaging import by_session, grand_average
-from premotor.plotting.courses import shown_sites, time_courses
+from premotor.io.arrays import SessionArray, in_time_order, read_arrays
 from premotor.plotting.gallery import Gallery
+from premotor.plotting.groups.cells import Split
+from premotor.plotting.groups.clusters import Clusters
+from premotor.plotting.groups.curves import Curves, add_curves
+from premotor.plotting.groups.looks import image_look, scalp_look
+from premotor.plotting.groups.sites import at_sites, shown_sites
+from premotor.plotting.groups.tiles import add_tiles, tiles_of
 from premotor.plotting.images import images_over_time
-from premotor.plotting.numbers import n_of, session_rows
-from premotor.plotting.scalp import scalp_maps
+from premotor.plotting.style import DIVERGING, SEQUENTIAL
 
+Windows = dict[str, tuple[float, float]]
 # For each array: its figure's colour bar and caption.
 _TIME_FREQUENCY = {
     "ersp": ("ERSP (dB)", "Power against the reference, with each participant weighted once."),
@@ -32,69 +35,52 @@ _TIME_FREQUENCY = {
 
 
 def draw(job: StageJob[Erd]) -> None:
-    settings = job.settings.analysis
-    files = job.inputs["arrays"]
+    settings, files = job.settings.analysis, job.inputs["arrays"]
+    # A reference around the cue has no one place among the times of the trial.
+    windows = ({"reference": settings.reference} if isinstance(settings.reference, tuple) else {}) | settings.windows
+    windows = in_time_order(windows | ({"rebound": settings.rebound} if settings.rebound else {}))
     with Gallery.of(job) as gallery:
         if courses := read_arrays(files, "sites"):
-            _add_courses(gallery, courses, settings)
+            _add_courses(gallery, job, courses, windows)
         if maps := read_arrays(files, "maps"):
-            _add_maps(gallery, maps)
+            _add_maps(gallery, job, maps)
+        sites = shown_sites(courses, job.settings.grouping, most_rows=9) if courses else []
         for name in _TIME_FREQUENCY:
-            if sessions := _at_shown_sites(files, name, courses):
-                _add_time_frequency(gallery, name, sessions)
-        if masks := _at_shown_sites(files, "sites_mask", courses):
+            if sessions := _at_sites(files, name, sites):
+                _add_time_frequency(gallery, job, name, sessions, windows)
+        if masks := _at_sites(files, "sites_mask", sites):
             _add_masked_courses(gallery, courses, masks)
 
 
-def _at_shown_sites(files: list[Path], name: str, courses: list[SessionArray]) -> list[SessionArray]:
-    shown = shown_sites(list(dict.fromkeys(site for session in courses for site in session.array.axes["site"])))
-    return [
-        replace(session, array=session.array.take("site", own))
-        for file in files
-        for session in read_arrays([file], name)
-        if (own := [site for site in shown if site in session.array.axes["site"]])
-    ]
+def _at_sites(files: list[Path], name: str, sites: list[str]) -> list[SessionArray]:
+    return [session for file in files for session in at_sites(read_arrays([file], name), sites)]
 
 
-def _add_courses(gallery: Gallery, courses: list[SessionArray], settings: Erd) -> None:
-    # A reference around the cue has no one place among the times of the trial.
-    windows = ({"reference": settings.reference} if isinstance(settings.reference, tuple) else {}) | settings.windows
-    windows |= {"rebound": settings.rebound} if settings.rebound else {}
-    windows = dict(sorted(windows.items(), key=lambda entry: entry[1]))
-    for number, band in enumerate(settings.bands, 1):
+def _add_courses(gallery: Gallery, job: StageJob[Erd], courses: list[SessionArray], windows: Windows) -> None:
+    clusters = Clusters.of(job, "sites")
+    for number, band in enumerate(job.settings.analysis.bands, 1):
         own = [replace(session, array=session.array.take("band", [band])) for session in courses]
-        averages = {session: grand_average(arrays) for session, arrays in by_session(own).items()}
-        gallery.add(
-            f"time_course_{band if band.isalnum() else number}",
-            time_courses(averages, f"Change of {band} power (%)", windows, band=band),
-            f"The {band} band's power against the reference, with 95% confidence bands over participants.",
-            numbers=session_rows(averages),
-        )
+        name, how = band if band.isalnum() else number, Curves(f"Change of {band} power (%)", windows=windows)
+        caption = f"The {band} band's power against the reference, with 95% confidence bands over participants."
+        add_curves(gallery, f"time_course_{name}", own, job.settings.grouping, clusters, how, caption)
 
 
-def _add_maps(gallery: Gallery, sessions: list[SessionArray]) -> None:
-    average = grand_average(sessions)
-    axes = average.mean.axes
-    maps = np.moveaxis(average.mean.values, 1, -1).reshape(len(axes["condition"]), -1, len(axes["channel"]))
-    rows = [f"{name}\nn = {average.n.at(condition=name).max():.0f}" for name in axes["condition"]]
-    columns = [f"{band}, {window}" for band, window in product(axes["band"], axes["window"])]
-    if figure := scalp_maps(maps, average.mean.positions["channel"], rows, columns, "Change of power (%)"):
-        gallery.add("scalp_maps", figure, "The grand average in each window, over all sessions.", average.rows())
+def _add_maps(gallery: Gallery, job: StageJob[Erd], sessions: list[SessionArray]) -> None:
+    clusters = Clusters.of(job, "maps")
+    split = Split(sessions, job.settings.grouping, pooled=bool(clusters))
+    if look := scalp_look(split):
+        tiles, caption = tiles_of(split, look, clusters), "The grand average in each window."
+        add_tiles(gallery, "scalp_maps", split, tiles, look, "Change of power (%)", caption)
 
 
-def _add_time_frequency(gallery: Gallery, name: str, sessions: list[SessionArray]) -> None:
-    averages = {session: grand_average(arrays) for session, arrays in by_session(sessions).items()}
-    images = {
-        (condition if session == NOT_APPLICABLE else f"{condition}, session {session}", site): average.mean.at(
-            condition=condition, site=site
-        )
-        for session, average in averages.items()
-        for condition, site in product(average.mean.axes["condition"], average.mean.axes["site"])
-    }
-    axes, (label, caption) = sessions[0].array.axes, _TIME_FREQUENCY[name]
-    figure = images_over_time(images, axes["time"], axes["frequency"], label, diverging=name != "itc")
-    numbers = session_rows(averages)
-    gallery.add(name, figure, f"{caption} {n_of(averages.values())}.", numbers)
+def _add_time_frequency(
+    gallery: Gallery, job: StageJob[Erd], name: str, sessions: list[SessionArray], windows: Windows
+) -> None:
+    clusters = Clusters.of(job, name)
+    split = Split(sessions, job.settings.grouping, sessions_apart=True, pooled=bool(clusters))
+    look, (label, caption) = image_look(split, "frequency", "time", windows), _TIME_FREQUENCY[name]
+    cmap = SEQUENTIAL if name == "itc" else DIVERGING
+    add_tiles(gallery, name, split, tiles_of(split, look, clusters), look, label, caption, cmap)
 
 
 def _add_masked_courses(gallery: Gallery, courses: list[SessionArray], masks: list[SessionArray]) -> None:
@@ -106,6 +92,8 @@ def _add_masked_courses(gallery: Gallery, courses: list[SessionArray], masks: li
         axes = session.array.axes
         for band, condition, site in product(axes["band"], axes["condition"], axes["site"]):
             place = {"condition": condition, "site": site, "band": band}
+            if not np.isfinite(course_of[label].at(**place)).any():
+                continue
             image = images.setdefault((f"{condition}, {band}", site), np.full((len(labels), len(times)), np.nan))
             image[row] = course_of[label].at(**place) * np.abs(session.array.at(**place))
     gallery.add(

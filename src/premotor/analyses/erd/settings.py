@@ -98,7 +98,7 @@ class Erd(Analysis):
     """Also write `tables/<analysis>_trials.tsv`, with each trial's `erd_percent` and power."""
 
     title = "Desynchronisation and synchronisation"
-    figures = "premotor.analyses.erd.figures:draw"
+    drawing = "premotor.analyses.erd.figures:draw"
     methods = "premotor.analyses.erd.methods:describe"
     measures = {
         "erd_percent": "The change of band power from the reference, both averaged over trials before dividing. "

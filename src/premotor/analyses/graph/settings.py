@@ -71,7 +71,7 @@ class Graph(Analysis):
     """Modularity's γ: a higher one gives smaller modules."""
 
     title = "Graphs"
-    figures = "premotor.analyses.graph.figures:draw"
+    drawing = "premotor.analyses.graph.figures:draw"
     methods = "premotor.analyses.graph.methods:describe"
     measures = (
         _COUNTS

@@ -1,6 +1,8 @@
 """The states' maps, their occupancy and dwell time, and their transitions."""
 
+from dataclasses import replace
 from itertools import product
+from typing import Any
 
 import numpy as np
 
@@ -8,11 +10,17 @@ from premotor.analyses._shared.node_settings import NodeSettings
 from premotor.analyses.leida.settings import Leida
 from premotor.core.job import Job
 from premotor.io.arrays import NamedArray, SessionArray, read_arrays
-from premotor.io.averaging import by_session, grand_average
 from premotor.plotting.gallery import Gallery
-from premotor.plotting.networks import matrices, node_maps, on_the_head
-from premotor.plotting.numbers import long_rows, n_of, session_rows
-from premotor.plotting.summaries import means_against
+from premotor.plotting.groups.cells import Split
+from premotor.plotting.groups.clusters import Clusters
+from premotor.plotting.groups.dots import add_dots
+from premotor.plotting.groups.looks import draw_matrix, matrix_margins
+from premotor.plotting.groups.tiles import Look, Tile, add_tiles, tiles_of
+from premotor.plotting.job_settings import Grouping
+from premotor.plotting.networks import node_maps, on_the_head
+from premotor.plotting.numbers import long_rows
+from premotor.plotting.style import SEQUENTIAL
+from premotor.plotting.summaries import means_against, measure_names
 
 _MAPS_IN_A_ROW = 4
 
@@ -22,9 +30,12 @@ def draw(job: Job[NodeSettings[Leida]]) -> None:
         for states in read_arrays(job.inputs["states"], "states"):
             dynamics = read_arrays(job.inputs["arrays"], "dynamics")
             n = len({session.participant for session in dynamics})
+            grouping = job.settings.grouping
+            _add_dynamics(gallery, dynamics, grouping)
             _add_maps(gallery, states.array, bool(job.settings.analysis.regions), n)
-            _add_dynamics(gallery, dynamics)
-            _add_transitions(gallery, read_arrays(job.inputs["arrays"], "transitions"))
+            _add_transitions(
+                gallery, read_arrays(job.inputs["arrays"], "transitions"), grouping, Clusters.of(job, "transitions")
+            )
 
 
 def _add_maps(gallery: Gallery, states: NamedArray, in_brain: bool, n: int) -> None:
@@ -42,25 +53,27 @@ def _add_maps(gallery: Gallery, states: NamedArray, in_brain: bool, n: int) -> N
     gallery.add("states", figure, caption, numbers)
 
 
-def _add_dynamics(gallery: Gallery, sessions: list[SessionArray]) -> None:
-    averages = {session: grand_average(arrays) for session, arrays in by_session(sessions).items()}
-    rows = session_rows(averages)
+def _add_dynamics(gallery: Gallery, sessions: list[SessionArray], grouping: Grouping) -> None:
     axes = sessions[0].array.axes
     for number, (band, window) in enumerate(product(axes["band"], axes["window"]), 1):
-        gallery.add(
-            f"dynamics_{band}_{window}" if (band + window).isalnum() else f"dynamics_{number}",
-            means_against(averages, "site", "", band=band, window=window),
-            f"Occupancy and dwell time of {band} in the window {window}, with 95% confidence intervals.",
-            [row for row in rows if (row["band"], row["window"]) == (band, window)],
-        )
+        own = [replace(one, array=one.array.take("band", [band]).take("window", [window])) for one in sessions]
+        split = Split(own, grouping, sessions_apart=True, pooled=True)
+        name = f"dynamics_{band}_{window}" if (band + window).isalnum() else f"dynamics_{number}"
+        about = f"Occupancy and dwell time of {band} in the window {window}"
+        if split.is_grouped:
+            add_dots(gallery, name, split, measure_names(axes["measure"]), f"{about}.")
+        else:
+            figure = means_against(split, "site", "", band=band, window=window)
+            gallery.add(name, figure, f"{about}, with 95% confidence intervals.", split.rows())
 
 
-def _add_transitions(gallery: Gallery, sessions: list[SessionArray]) -> None:
-    average = grand_average(sessions)
-    axes = average.mean.axes
-    shown = {
-        (condition, f"{band}, {window}"): average.mean.at(condition=condition, band=band, window=window)
-        for condition, band, window in product(axes["condition"], axes["band"], axes["window"])
-    }
-    caption = f"Where each state (rows) leads when it ends (columns), over all sessions. {n_of([average])}."
-    gallery.add("transitions", matrices(shown, axes["site"], "Probability"), caption, average.rows())
+def _add_transitions(gallery: Gallery, sessions: list[SessionArray], grouping: Grouping, clusters: Clusters) -> None:
+    split = Split(sessions, grouping, pooled=bool(clusters))
+    states = split.axes["site"]
+
+    def paint(axes: Any, tile: Tile, scale: dict[str, Any]) -> None:
+        draw_matrix(axes, tile.values, tile.marked, states, scale)
+
+    look = Look(("site", "to"), (1.6, 1.6), paint, "Dots mark", matrix_margins(states))
+    caption = "Where each state (rows) leads when it ends (columns)."
+    add_tiles(gallery, "transitions", split, tiles_of(split, look, clusters), look, "Probability", caption, SEQUENTIAL)

@@ -33,7 +33,7 @@ class Leida(NodeAnalysis):
     """A window with fewer cycles of a band's lowest frequency gets a warning."""
 
     title = "Phase-locking states"
-    figures = "premotor.analyses.leida.figures:draw"
+    drawing = "premotor.analyses.leida.figures:draw"
     methods = "premotor.analyses.leida.methods:describe"
     measures = {
         "occupancy": "The share of the samples that are in the state.",

@@ -1,17 +1,18 @@
 """The classes on the scalp and in the brain, their measures, and the criterion for k."""
 
-import numpy as np
-
 from premotor.analyses._shared.stage_settings import StageJob
 from premotor.analyses.microstates.settings import Microstates
 from premotor.core.labels import Row
-from premotor.head.group import mean_maps, over_conditions
+from premotor.head.group import over_conditions
 from premotor.io.arrays import read_arrays
 from premotor.io.tables import read_table
-from premotor.plotting.brain import add_electrodes, glass_brains
+from premotor.plotting.brain import add_electrodes
 from premotor.plotting.criterion import criterion_curves
 from premotor.plotting.gallery import Gallery
-from premotor.plotting.numbers import long_rows, voxel_rows
+from premotor.plotting.groups.brains import add_brains
+from premotor.plotting.groups.clusters import Clusters
+from premotor.plotting.groups.dots import add_measures_by_group
+from premotor.plotting.numbers import long_rows
 from premotor.plotting.scalp import scalp_maps
 from premotor.plotting.strips import strips
 from premotor.plotting.style import panels
@@ -23,7 +24,9 @@ def draw(job: StageJob[Microstates]) -> None:
     settings = job.settings.analysis
     group = read_arrays(job.inputs["classes"], "maps")[0].array
     classes = read_table(job.input("table_classes")).rows
+    grouping, measures = job.settings.grouping, read_table(job.input("table")).rows
     with Gallery.of(job) as gallery:
+        add_measures_by_group(gallery, "measures", measures, grouping, SHOWN)
         titles = [f"{row['site']} ({float(row['variance']):.0%})" for row in classes]
         if figure := scalp_maps(group.values[None], group.positions["channel"], [""], titles, "Field (GFP)"):
             total = sum(float(row["variance"]) for row in classes)
@@ -34,18 +37,18 @@ def draw(job: StageJob[Microstates]) -> None:
                 f"{caption} Their polarity has no meaning. n = {classes[0]['n']}.",
                 long_rows(group.axes, value=group.values),
             )
-        _add_measures(gallery, read_table(job.input("table")).rows, group.axes["site"], settings)
+        _add_measures(gallery, measures, group.axes["site"], settings)
         if len(settings.sizes) > 1:
             rows = read_table(job.input("table_criterion")).rows
             gallery.add(
                 "criterion", criterion_curves(rows), "The number of classes. The line marks the one used.", rows
             )
         if sessions := read_arrays(job.inputs["arrays"], "sources"):
-            mean, counts = mean_maps(over_conditions(sessions))
-            voxels = 1000 * np.array(mean.positions["voxel"])
-            figure = glass_brains(mean.values[0], voxels, mean.axes["site"], f"Power ({mean.unit})")
-            caption = f"The mean eLORETA of each session's own map of each class. n = {max(counts.values())}."
-            gallery.add("sources", figure, caption, voxel_rows(mean.values[0], voxels, mean.axes["site"]))
+            label, caption = (
+                f"Power ({sessions[0].array.unit})",
+                "The mean eLORETA of each session's own map of each class.",
+            )
+            add_brains(gallery, "sources", over_conditions(sessions), grouping, Clusters(), label, caption)
             add_electrodes(gallery, job.inputs["grid"])
 
 

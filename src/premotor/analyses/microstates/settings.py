@@ -51,7 +51,7 @@ class Microstates(Analysis):
     head: HeadSettings = HeadSettings()
 
     title = "Microstates"
-    figures = "premotor.analyses.microstates.figures:draw"
+    drawing = "premotor.analyses.microstates.figures:draw"
     methods = "premotor.analyses.microstates.methods:describe"
     measures = {
         "coverage": "The share of the samples that the class takes.",

@@ -4,6 +4,7 @@ from premotor.core.job import Job
 from premotor.io.tables import read_table
 from premotor.plotting.dots import measure_dots
 from premotor.plotting.gallery import Gallery
+from premotor.plotting.groups.dots import add_measures_by_group
 from premotor.plotting.job_settings import FigureSettings
 from premotor.plotting.numbers import n_in
 
@@ -14,6 +15,7 @@ LABELS |= {"reaction_time": "Reaction time (s)"}
 def draw(job: Job[FigureSettings]) -> None:
     with Gallery.of(job) as gallery:
         if rows := read_table(job.input("table")).rows:
+            add_measures_by_group(gallery, "classes", rows, job.settings.grouping, LABELS)
             gallery.add(
                 "classes", measure_dots(rows, LABELS), f"Each participant's value, and their mean. {n_in(rows)}.", rows
             )

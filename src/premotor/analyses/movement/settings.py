@@ -19,7 +19,7 @@ class Movements(Analysis):
 
     reads_eeg = False
     title = "Classes of movement and reaction times"
-    figures = "premotor.analyses.movement.figures:draw"
+    drawing = "premotor.analyses.movement.figures:draw"
     methods = "premotor.analyses.movement.methods:describe"
     measures = {
         "contraction_share": "The share of trials with a contraction.",

@@ -1,45 +1,49 @@
 """Grand averages and scalp maps."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from premotor.analyses._shared.stage_settings import StageJob
 from premotor.analyses.potential.settings import Potential
-from premotor.io.arrays import in_window, read_arrays
-from premotor.io.averaging import GrandAverage, by_session, grand_average
-from premotor.plotting.courses import time_courses
+from premotor.io.arrays import SessionArray, in_time_order, in_window, read_arrays
 from premotor.plotting.gallery import Gallery
-from premotor.plotting.numbers import session_rows
-from premotor.plotting.scalp import scalp_maps
+from premotor.plotting.groups.cells import Split
+from premotor.plotting.groups.clusters import Clusters
+from premotor.plotting.groups.curves import Curves, add_curves
+from premotor.plotting.groups.looks import scalp_look
+from premotor.plotting.groups.tiles import add_tiles, tiles_of
 
 
 def draw(job: StageJob[Potential]) -> None:
     settings = job.settings.analysis
-    windows = {name: peak.window for name, peak in settings.peaks.items()} | settings.means
-    windows = dict(sorted(windows.items(), key=lambda entry: entry[1]))
+    mapped = {name: peak.window for name, peak in settings.peaks.items()} | settings.means
+    windows = in_time_order(settings.slopes | settings.areas | mapped)
     with Gallery.of(job) as gallery:
         if sites := read_arrays(job.inputs["arrays"], "sites"):
-            averages = {session: grand_average(arrays) for session, arrays in by_session(sites).items()}
-            gallery.add(
-                "grand_average",
-                time_courses(averages, "Amplitude (µV)", windows),
-                "Grand averages, with each participant weighted once, and their 95% confidence bands.",
-                numbers=session_rows(averages),
-            )
-        if windows and (channels := read_arrays(job.inputs["arrays"], "channels")):
-            _add_maps(gallery, grand_average(channels), windows)
+            caption = "Grand averages, with each participant weighted once, and their 95% confidence bands."
+            how = Curves("Amplitude (µV)", windows=windows)
+            add_curves(gallery, "grand_average", sites, job.settings.grouping, Clusters.of(job, "sites"), how, caption)
+        _add_maps(gallery, job, in_time_order(mapped))
 
 
-def _add_maps(gallery: Gallery, average: GrandAverage, windows: dict[str, tuple[float, float]]) -> None:
-    mean = average.mean
-    times = np.array(mean.axes["time"])
-    maps = np.stack([mean.values[..., in_window(times, window)].mean(axis=-1) for window in windows.values()], 1)
-    rows = [f"{name}\nn = {average.n.at(condition=name).max():.0f}" for name in mean.axes["condition"]]
-    columns = [f"{name}\n{start:g} to {end:g} s" for name, (start, end) in windows.items()]
-    if figure := scalp_maps(maps, mean.positions["channel"], rows, columns, "Mean amplitude (µV)"):
-        numbers = [
-            {"condition": condition, "window": window, "channel": channel, "mean": maps[row, column, index]}
-            for row, condition in enumerate(mean.axes["condition"])
-            for column, window in enumerate(windows)
-            for index, channel in enumerate(mean.axes["channel"])
-        ]
-        gallery.add("scalp_maps", figure, "The grand average in each window, over all sessions.", numbers)
+def _add_maps(gallery: Gallery, job: StageJob[Potential], windows: dict[str, tuple[float, float]]) -> None:
+    files = job.inputs["arrays"] if windows else []
+    if not (sessions := [_in_windows(one, windows) for file in files for one in read_arrays([file], "channels")]):
+        return
+    clusters = Clusters.of(job, "channels")
+    split = Split(sessions, job.settings.grouping, pooled=bool(clusters))
+    if look := scalp_look(split):
+        look = replace(look, mark="White electrodes mark, at any time in the window,")
+        tiles = tiles_of(split, look, clusters, lambda place: {"time": windows[place["window"]]})
+        names = {name: f"{name}, {start:g} to {end:g} s" for name, (start, end) in windows.items()}
+        caption = "The grand average in each window."
+        add_tiles(gallery, "scalp_maps", split, tiles, look, "Mean amplitude (µV)", caption, names=names)
+
+
+def _in_windows(session: SessionArray, windows: dict[str, tuple[float, float]]) -> SessionArray:
+    array = session.array
+    times = np.array(array.axes["time"])
+    means = np.stack([array.values[..., in_window(times, window)].mean(axis=-1) for window in windows.values()], 1)
+    axes = {"condition": array.axes["condition"], "window": list(windows), "channel": array.axes["channel"]}
+    return replace(session, array=replace(array, values=means, axes=axes))

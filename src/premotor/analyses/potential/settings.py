@@ -64,7 +64,7 @@ class Potential(Analysis):
     """Also write `tables/<analysis>_trials.tsv`, with each trial's peaks, means and slopes."""
 
     title = "Potentials"
-    figures = "premotor.analyses.potential.figures:draw"
+    drawing = "premotor.analyses.potential.figures:draw"
     methods = "premotor.analyses.potential.methods:describe"
     measures = {
         "peak_amplitude": "The most negative or most positive value of the average in the window.",

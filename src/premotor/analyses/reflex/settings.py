@@ -50,7 +50,7 @@ class Reflex(Analysis):
 
     reads_eeg = False
     title = "Reflexes"
-    figures = "premotor.analyses.reflex.figures:draw"
+    drawing = "premotor.analyses.reflex.figures:draw"
     methods = "premotor.analyses.reflex.methods:describe"
     measures = {
         "reflex_size": "(RMS in the window − RMS of the baseline) / RMS of the baseline; the mean over trials.",

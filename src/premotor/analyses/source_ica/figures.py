@@ -9,6 +9,7 @@ from premotor.io.arrays import NamedArray, read_arrays
 from premotor.plotting.brain import glass_brains
 from premotor.plotting.criterion import criterion_curves
 from premotor.plotting.gallery import Gallery
+from premotor.plotting.groups.dots import add_measures_by_group
 from premotor.plotting.numbers import n_in, voxel_rows
 from premotor.plotting.strips import strips
 from premotor.plotting.style import panels
@@ -21,6 +22,11 @@ def draw(job: StageJob[SourceIca]) -> None:
     with Gallery.of(job) as gallery:
         for path, findings in zip(job.inputs["maps"], read_findings(job.inputs["findings"]), strict=True):
             whose = f"{findings.participant}_" if settings.over == "trials" else ""
+            if not whose:
+                labels = {row["measure"]: "Loading (dB)" for row in findings.measures[:1]}
+                add_measures_by_group(
+                    gallery, "loadings", findings.measures, job.settings.grouping, labels, ["site", "window"]
+                )
             for found in read_arrays([path], "components"):
                 _add_components(gallery, whose, found.array, findings)
                 _add_loadings(gallery, whose, findings)

@@ -48,7 +48,7 @@ class SourceIca(Analysis):
     """Runs of k-means, of which the best is kept."""
 
     title = "Source networks"
-    figures = "premotor.analyses.source_ica.figures:draw"
+    drawing = "premotor.analyses.source_ica.figures:draw"
     methods = "premotor.analyses.source_ica.methods:describe"
     measures = {
         "loading": "How much of the component the row holds, against the mean row: the dB at a voxel of average "

@@ -36,7 +36,7 @@ class SourcePower(Analysis):
     head: HeadSettings = HeadSettings()
 
     title = "Source power"
-    figures = "premotor.analyses.source_power.figures:draw"
+    drawing = "premotor.analyses.source_power.figures:draw"
     methods = "premotor.analyses.source_power.methods:describe"
     measures = {
         "source_power_db": "10 log10 of the mean band power of the region's voxels, in (nA·m)².",

@@ -10,14 +10,16 @@ from matplotlib.figure import Figure
 from premotor.core.job import Job, session_label
 from premotor.core.labels import NOT_APPLICABLE, Row
 from premotor.io.arrays import NamedArray, SessionArray, read_arrays
-from premotor.io.averaging import GrandAverage, by_session, grand_average
 from premotor.io.tables import read_table
-from premotor.plotting.courses import shown_sites
 from premotor.plotting.gallery import Gallery
-from premotor.plotting.job_settings import FigureSettings
-from premotor.plotting.numbers import long_rows, n_of, session_rows
-from premotor.plotting.scalp import scalp_maps
-from premotor.plotting.style import DIVERGING, marks, panels
+from premotor.plotting.groups.cells import Split
+from premotor.plotting.groups.clusters import Clusters
+from premotor.plotting.groups.curves import Curves, add_curves
+from premotor.plotting.groups.looks import image_look, scalp_look
+from premotor.plotting.groups.tiles import Tile, add_tiles, less, tiles_of
+from premotor.plotting.job_settings import FigureSettings, Grouping
+from premotor.plotting.numbers import long_rows
+from premotor.plotting.style import DIVERGING, panels
 
 COLUMNS = 3
 MOST_MAPS = 12
@@ -25,15 +27,24 @@ MOST_LABELS = 16
 
 
 def draw(job: Job[FigureSettings]) -> None:
+    grouping = job.settings.grouping
     with Gallery.of(job) as gallery:
         if sites := read_arrays(job.inputs["arrays"], "sites"):
-            averages = {session: grand_average(arrays) for session, arrays in by_session(sites).items()}
-            numbers = session_rows(averages)
-            gallery.add("spectra", _spectra(averages), "Mean spectra with their 95% confidence bands.", numbers)
+            every = {site for session in sites for site in session.array.axes["site"]}
+            sided = [site for site in every if site.endswith(("_left", "_right", "_lesioned"))]
+            how = Curves(f"Power ({sites[0].array.unit})", "frequency", about_zero=False)
+            caption = "Mean spectra with their 95% confidence bands."
+            among = [*sided, *grouping.sites] if sided else []
+            add_curves(gallery, "spectra", sites, grouping, Clusters.of(job, "sites"), how, caption, among)
         if channels := read_arrays(job.inputs["arrays"], "channels"):
-            _add_band_maps(gallery, grand_average(channels))
+            _add_band_maps(gallery, channels, grouping, Clusters.of(job, "channels"))
         if maps := read_arrays(job.inputs["arrays"], "r2"):
-            _add_r2(gallery, maps, read_table(job.input("table")).rows)
+            clusters = Clusters.of(job, "r2")
+            split = Split(maps, grouping, pooled=bool(clusters))
+            look = image_look(split, "channel", "frequency", {})
+            caption = "The mean signed r² against rest. Blue is desynchronisation."
+            add_tiles(gallery, "r2", split, tiles_of(split, look, clusters), look, "Signed r²", caption)
+            _add_r2_of_sessions(gallery, maps, read_table(job.input("table")).rows)
 
 
 def _cells(array: NamedArray) -> dict[str, dict[str, str]]:
@@ -43,49 +54,20 @@ def _cells(array: NamedArray) -> dict[str, dict[str, str]]:
     return {", ".join(cell.values()): cell for cell in cells if np.isfinite(array.at(**cell)).any()}
 
 
-def _spectra(averages: dict[str, GrandAverage]) -> Figure:
-    every = list(dict.fromkeys(site for average in averages.values() for site in average.mean.axes["site"]))
-    sided = [site for site in every if site.endswith(("_left", "_right", "_lesioned"))]
-    sites = shown_sites(sided or every)
-    cells = [cell for average in averages.values() for cell in _cells(average.mean).values()]
-    mark = marks([(cell["condition"], cell.get("window", "")) for cell in cells])
-    figure, grid = panels(len(averages), len(sites), (min(3.6, 12 / len(sites)), 2.4), sharex=True, sharey=True)
-    for row, (session, average) in zip(grid, averages.items(), strict=True):
-        frequencies = average.mean.axes["frequency"]
-        for axes, site in zip(row, sites, strict=True):
-            axes.set(title=site if session == NOT_APPLICABLE else f"{site}\nsession {session}", xlabel="Frequency (Hz)")
-            for label, cell in _cells(average.mean).items() if site in average.mean.axes["site"] else []:
-                mean, margin, n = (one.at(**cell, site=site) for one in (average.mean, average.margin, average.n))
-                own = mark[cell["condition"], cell.get("window", "")] | {"marker": ""}
-                axes.plot(frequencies, mean, **own, label=f"{label} (n = {n.max():.0f})")
-                axes.fill_between(frequencies, mean - margin, mean + margin, color=own["color"], alpha=0.18, lw=0)
-            if axes.lines:
-                axes.legend(fontsize=7, loc="upper right", frameon=True, edgecolor="none")
-        row[0].set_ylabel(f"Power ({average.mean.unit})")
-    # The band of two or three participants can be many times as wide as the spectrum.
-    means = np.concatenate([line.get_ydata() for axes in grid.flat for line in axes.lines] or [np.zeros(1)])
-    grid[0, 0].set_ylim(np.nanmin(means) - 6, np.nanmax(means) + 6)
-    return figure
+def _add_band_maps(gallery: Gallery, sessions: list[SessionArray], grouping: Grouping, clusters: Clusters) -> None:
+    split = Split(sessions, grouping, pooled=bool(clusters))
+    if look := scalp_look(split):
+        tiles = list(tiles_of(split, look, clusters))
+        groups = [tile for tile in tiles if not tile.cell.compared]
+
+        def band_mean(tile: Tile) -> float:
+            return float(np.nanmean([one.values for one in groups if one.place["band"] == tile.place["band"]]))
+
+        label = "dB from the band's mean"
+        add_tiles(gallery, "scalp_maps", split, less(tiles, band_mean), look, label, "Each band's power.")
 
 
-def _add_band_maps(gallery: Gallery, average: GrandAverage) -> None:
-    mean, cells = average.mean, _cells(average.mean)
-    maps = np.array([mean.at(**cell) for cell in cells.values()])
-    maps -= np.nanmean(maps, axis=(0, 2), keepdims=True)
-    label = "dB from the band's mean"
-    if figure := scalp_maps(maps, mean.positions["channel"], list(cells), mean.axes["band"], label):
-        gallery.add("scalp_maps", figure, f"Each band's power, over all sessions. {n_of([average])}.", average.rows())
-
-
-def _add_r2(gallery: Gallery, sessions: list[SessionArray], rows: list[Row]) -> None:
-    average = grand_average(sessions)
-    group = [(label, average.mean, cell, None) for label, cell in _cells(average.mean).items()]
-    gallery.add(
-        "r2",
-        _r2_images(group),
-        f"The mean signed r² against rest. Blue is desynchronisation. {n_of([average])}.",
-        average.rows(),
-    )
+def _add_r2_of_sessions(gallery: Gallery, sessions: list[SessionArray], rows: list[Row]) -> None:
     picks = {
         (row["participant_id"], row["session"], row["condition"], row["window"]): row
         for row in rows

@@ -87,7 +87,7 @@ class Spectrum(Analysis):
     """Also write `tables/<analysis>_trials.tsv`, with each trial's absolute power."""
 
     title = "Spectra"
-    figures = "premotor.analyses.spectrum.figures:draw"
+    drawing = "premotor.analyses.spectrum.figures:draw"
     methods = "premotor.analyses.spectrum.methods:describe"
     measures = {
         "absolute_power": "The integral of the mean spectrum over the band.",

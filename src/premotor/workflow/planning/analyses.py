@@ -7,7 +7,6 @@ from premotor.analyses._shared.base import Analysis, Planning, Stage
 from premotor.analyses._shared.collect_settings import TableSettings
 from premotor.analyses._shared.derivation import DERIVED_COLUMNS
 from premotor.analyses._shared.stage_settings import Shared, StageSettings
-from premotor.report.summary.job_settings import Section
 from premotor.workflow.planning.epochs import EpochSteps
 from premotor.workflow.planning.head import head_inputs
 from premotor.workflow.planning.plan import Plan
@@ -20,6 +19,9 @@ class AnalysisSteps:
     trials: EpochSteps
     stages: list[Step]
     table: Step
+    drawing: StageSettings[Analysis]
+    drawn_from: dict[str, list[str]]
+    """The settings and inputs of its figures, which are planned after the tests."""
 
     def files(self, output: str) -> list[str]:
         """Every file of that name that the stages write, such as `arrays` or `findings`."""
@@ -50,8 +52,6 @@ def _plan_analysis(plan: Plan, name: str, analysis: Analysis, trials: EpochSteps
         if stage.head:
             inputs |= head_inputs(plan, stage.head, unit)
         settings = _settings(plan, analysis, stage, sessions, colours)
-        if stage.function == analysis.figures:
-            settings = replace(settings, sides=sides_of(plan, [name]))
         if files := settings.dataset_files():
             inputs["raw"] = plan.raw(files)
         return PlannedJob(inputs, settings, stage.asks)
@@ -62,13 +62,12 @@ def _plan_analysis(plan: Plan, name: str, analysis: Analysis, trials: EpochSteps
         steps.append(plan.add(f"{{analysis}}_{stage.name}", "analyses", stage.function, outputs, jobs, name))
 
     table = _plan_table(plan, name, analysis, _outputs_for(steps, GROUP)["findings"])
-    drawing = Stage("figures", analysis.figures, per="group", reads_trials=False)
-    base = job(GROUP, drawing, list(trials.epochs.jobs), plan.colours([name]))
+    drawing = Stage("figures", analysis.drawing, per="group", reads_trials=False)
+    sessions, colours = list(trials.epochs.jobs), plan.colours([name])
     tables = {output: [table.file(output)] for output in table.outputs}
-    jobs = {GROUP: replace(base, inputs={**base.inputs, **tables})}
-    figures = plan.add("{analysis}_figures", "analyses", drawing.function, {"figures": f"figures/{name}/"}, jobs, name)
-    plan.sections.append(Section("analyses", name, analysis.title, [table.file("table")], figures.file("figures")))
-    return AnalysisSteps(trials, steps, table)
+    inputs = {**job(GROUP, drawing, sessions, colours).inputs, **tables}
+    settings = replace(_settings(plan, analysis, drawing, sessions, colours), sides=sides_of(plan, [name]))
+    return AnalysisSteps(trials, steps, table, settings, inputs)
 
 
 def _settings(
@@ -86,7 +85,8 @@ def _settings(
         colours=colours,
     )
     settings = analysis.job_settings(Planning(context, stage, plan.sessions[sessions[0]] if is_one else [], shared))
-    return settings if reads is None else replace(settings, analysis=settings.analysis.only(reads | {"kind"}))
+    own = settings.analysis.without("figures")
+    return replace(settings, analysis=own if reads is None else own.only(reads | {"kind"}))
 
 
 def _plan_table(plan: Plan, name: str, analysis: Analysis, findings: list[str]) -> Step:

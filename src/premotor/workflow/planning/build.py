@@ -8,6 +8,7 @@ from premotor.workflow.planning.analyses import plan_analyses
 from premotor.workflow.planning.cleaning import plan_cleaning
 from premotor.workflow.planning.epochs import plan_epochs
 from premotor.workflow.planning.events import plan_events
+from premotor.workflow.planning.figures import plan_figures
 from premotor.workflow.planning.onsets import plan_onsets
 from premotor.workflow.planning.plan import Plan
 from premotor.workflow.planning.reliability import plan_reliability
@@ -52,6 +53,7 @@ def _plan_flow(plan: Plan) -> tuple[ResultTables, PlannedJob]:
     epochs = plan_epochs(plan, cleaning.apply, onsets)
     analyses = plan_analyses(plan, epochs)
     tests = plan_statistics(plan, analyses)
+    plan_figures(plan, analyses, tests)
     plan_reliability(plan, analyses)
     tables = ResultTables(
         {name: steps.table.file("table") for name, steps in analyses.items()},

@@ -1,0 +1,1 @@
+"""An analysis's figures, split by group, session or condition."""

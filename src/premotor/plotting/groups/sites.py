@@ -1,0 +1,46 @@
+"""Which of many sites a figure shows."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from premotor.io.arrays import SessionArray
+from premotor.plotting.job_settings import Grouping
+
+MOST_SITES = 6
+_FEWEST_SITES = 3
+_FIRST_CHOICE = ("C3", "Cz", "C4", "Fz", "FCz", "Pz")
+
+
+def shown_sites(
+    sessions: list[SessionArray], grouping: Grouping, most_rows: int = 18, among: Sequence[str] = ()
+) -> list[str]:
+    """All of a few sites; of many, those that tests name and the central ones. Groups leave room for fewer."""
+    held: dict[str, dict[str, None]] = {}
+    for session in sessions:
+        axes, values = session.array.axes, session.array.values
+        for condition, own in zip(axes["condition"], np.moveaxis(values, list(axes).index("site"), 1), strict=True):
+            known = np.isfinite(own).reshape(len(own), -1).any(axis=1)
+            held.setdefault(condition, {}).update(
+                {site: None for site, is_known in zip(axes["site"], known, strict=True) if is_known}
+            )
+    every = list(dict.fromkeys(site for sites in held.values() for site in sites))
+    sites = [site for site in every if site in among] or every
+    most = MOST_SITES
+    if grouping.factors:
+        most = min(most, max(_FEWEST_SITES, most_rows // (len(held) + len(grouping.pools))))
+    if len(sites) > most:
+        sites = list(dict.fromkeys(site for site in [*grouping.sites, *_FIRST_CHOICE, *sites] if site in sites))[:most]
+    # A derived condition may have a site of its own.
+    for own_sites in held.values():
+        sites += [] if own_sites.keys() & set(sites) else list(own_sites)[:1]
+    return sites
+
+
+def at_sites(sessions: list[SessionArray], sites: list[str]) -> list[SessionArray]:
+    return [
+        replace(session, array=session.array.take("site", own))
+        for session in sessions
+        if (own := [site for site in sites if site in session.array.axes["site"]])
+    ]
