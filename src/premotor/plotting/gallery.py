@@ -7,6 +7,7 @@ from typing import Any, Protocol, Self
 
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.transforms import Bbox
 
 from premotor.core.job import Job
 from premotor.core.text import read_json, write_json
@@ -48,21 +49,25 @@ class Gallery:
 
     def add(self, name: str, figure: Figure, caption: str, numbers: Iterable[Mapping[str, Any]] = ()) -> None:
         """Save a figure as PNG and SVG, with the numbers that it shows beside it."""
+        width, height = figure.get_size_inches()
+        layout, saved = figure.get_layout_engine(), None
         if self._sides:
             # On the figure too, as it will be pasted without its caption.
-            lines = [
-                figure.get_supxlabel(),
-                textwrap.fill(self._sides, round(_LETTERS_PER_INCH * figure.get_figwidth())),
-            ]
-            figure.supxlabel("\n".join(filter(None, lines)), fontsize="small")
+            sides = textwrap.fill(self._sides, round(_LETTERS_PER_INCH * width))
             caption = f"{caption} {self._sides}"
+            if layout:
+                figure.supxlabel("\n".join(filter(None, [figure.get_supxlabel(), sides])), fontsize="small")
+            else:
+                # Fixed margins have no room for it, so the page grows.
+                figure.text(0.5, 0, sides, ha="center", va="top", fontsize="small")
+                saved = Bbox.from_extents(0, -0.05 - 0.14 * len(sides.splitlines()), width, height)
         FigureCanvasAgg(figure)
-        if layout := figure.get_layout_engine():
+        if layout:
             # Once, and not in a rehearsal before each save.
             layout.execute(figure)
             figure.set_layout_engine(None)
-        figure.savefig(self.folder / f"{name}.png")
-        figure.savefig(self.folder / f"{name}.svg", metadata={"Date": None})
+        figure.savefig(self.folder / f"{name}.png", bbox_inches=saved)
+        figure.savefig(self.folder / f"{name}.svg", bbox_inches=saved, metadata={"Date": None})
         if rows := list(numbers):
             write_table(self.folder / f"{name}.tsv", rows)
         self._captions[name] = caption

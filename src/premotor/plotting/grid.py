@@ -1,5 +1,6 @@
 """Like panels with fixed margins. Matplotlib's own layout measures every tick, which takes longer than drawing."""
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -9,6 +10,8 @@ from premotor.plotting.style import GREY
 
 # In inches.
 _BOTTOM, _TOP, _BETWEEN, _RIGHT, _BAR = 0.5, 0.3, 0.35, 0.2, 0.95
+_LETTER = 0.055
+_LEVELS = 3
 
 
 def like_panels(
@@ -43,9 +46,13 @@ def add_bar(figure: Figure, colours: Any, label: str) -> None:
 
 
 def mark_windows(axes: Any, windows: Mapping[str, tuple[float, float]], step: float = 0.08) -> None:
-    """Bars along the top, on three levels so that overlapping windows stay apart."""
-    top = axes.get_xaxis_transform()
-    for index, (name, window) in enumerate(windows.items()):
-        height = 1 - step * (1 + index % 3)
-        axes.plot(window, [height, height], color=GREY, linewidth=2, solid_capstyle="butt", transform=top)
-        axes.text(sum(window) / 2, height + 0.01, name, color=GREY, fontsize=7, ha="center", va="bottom", transform=top)
+    """Bars along the top. One that would touch another, with its name, goes a level lower."""
+    top, (left, right) = axes.get_xaxis_transform(), axes.get_xlim()
+    letter = _LETTER * (right - left) / (axes.get_position().width * axes.figure.get_figwidth())
+    ends = [-math.inf] * _LEVELS
+    for name, (start, end) in windows.items():
+        middle, half = (start + end) / 2, max(end - start, letter * len(name)) / 2
+        level = next((index for index, last in enumerate(ends) if last < middle - half), ends.index(min(ends)))
+        ends[level], height = middle + half, 1 - step * (1 + level)
+        axes.plot([start, end], [height, height], color=GREY, linewidth=2, solid_capstyle="butt", transform=top)
+        axes.text(middle, height + 0.01, name, color="#333333", fontsize=7, ha="center", va="bottom", transform=top)

@@ -18,7 +18,8 @@ from premotor.plotting.groups.tiles import add_tiles, tiles_of
 def draw(job: StageJob[Potential]) -> None:
     settings = job.settings.analysis
     mapped = {name: peak.window for name, peak in settings.peaks.items()} | settings.means
-    windows = in_time_order(settings.slopes | settings.areas | mapped)
+    searched = {name: latency.window for name, latency in (settings.onsets | settings.areas).items()}
+    windows = in_time_order(searched | settings.slopes | mapped)
     with Gallery.of(job) as gallery:
         if sites := read_arrays(job.inputs["arrays"], "sites"):
             caption = "Grand averages, with each participant weighted once, and their 95% confidence bands."

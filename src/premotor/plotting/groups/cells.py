@@ -48,7 +48,10 @@ class Cell:
             return factor != "condition" and (len(label) < 3 or label[0].isdigit() or label.lower() in _MUTE)
 
         named = {factor: any(is_mute(factor, label) for label in levels) for factor, levels in self.levels}
-        return ", ".join(f"{factor} " * named[factor] + label for factor, label in self.labels.items())
+        names = {factor: f"{factor} " * named[factor] + label for factor, label in self.labels.items()}
+        if len(self.compared) < 2:
+            return ", ".join(names.values())
+        return ", ".join([" × ".join(f"({names.pop(factor)})" for factor in self.compared), *names.values()])
 
     def only(self, *factors: str) -> "Cell":
         return Cell(tuple(entry for entry in self.levels if entry[0] in factors))
@@ -81,6 +84,7 @@ class Split:
         if sessions_apart and not self.factors and {session.session for session in sessions} != {NOT_APPLICABLE}:
             level_of = {session_label(one.participant, one.session): one.session for one in sessions}
             self.factors = [Factor("session", sorted(set(level_of.values()), key=session_order), level_of)]
+        self._blank = {"session": NOT_APPLICABLE} if sessions_apart else {}
         self._parts = self._condition_parts(grouping.pools if pooled and self.is_grouped else [])
         self.people = self._people(sessions)
         self.paired = [factor.name for factor in self.factors if self._is_paired(factor.name)]
@@ -114,7 +118,7 @@ class Split:
         taken = {*self.axes, "mean", "ci_low", "ci_high", "n"} - {"condition"}
         for cell in self.averages if cells is None else cells:
             labels = {f"by_{name}" if name in taken else name: label for name, label in cell.labels.items()}
-            yield from (row | labels for row in self.averages[cell].rows(session=NOT_APPLICABLE, **labels) if row["n"])
+            yield from (row | labels for row in self.averages[cell].rows(**self._blank | labels) if row["n"])
 
     def note(self) -> str:
         """For the caption."""
@@ -124,6 +128,7 @@ class Split:
         for name in dict.fromkeys(name for cell in self.averages for name in cell.compared):
             how = "is paired, among those who have both" if name in self.paired else "has Welch's interval"
             said += f" The difference in {name} {how}."
+        said += " × marks the difference between differences." * any(cell.compared[1:] for cell in self.averages)
         return f"{said} {self.grouping.left_out}".strip()
 
     def _level(self, factor: Factor, session: SessionArray) -> str | None:

@@ -148,8 +148,10 @@ def _draw(rows: list[list[_Panel]], split: Split, clusters: Clusters, how: Curve
     columns = -(-widest // -(-widest // (_MOST_COLUMNS if split.is_grouped else _MOST_COLUMNS - 1)))
     lines = [row[start : start + columns] for row in rows for start in range(0, len(row), columns)]
     is_shared = how.panels == "site" and (how.about_zero or not any(cell.compared for cell in split.averages))
-    size = (min(5.0, 10.4 / columns - 0.35) if columns < 4 else 2.45, 1.9 if split.is_grouped else 2.2)
-    figure, grid = like_panels(len(lines), columns, size, title_lines=1 + split.is_grouped, own_heights=not is_shared)
+    size = (min(5.0, 10.4 / columns - 0.35) if columns < 4 else 2.45, 2.2)
+    figure, grid = like_panels(
+        len(lines), columns, size, title_lines=1 + split.is_grouped + (len(lines) > 1), own_heights=not is_shared
+    )
     x = np.array(split.axes[how.along])
 
     def scale(panel: _Panel) -> tuple[Any, bool]:
@@ -168,6 +170,7 @@ def _draw(rows: list[list[_Panel]], split: Split, clusters: Clusters, how: Curve
                 axes.set_axis_off()
                 continue
             _draw_panel(axes, panel, x, how)
+            axes.tick_params(labelbottom=True)
             axes.set_ylim(limits[scale(panel)])
             is_marked |= _mark(axes, panel, x, split, clusters, how)
             if said is None:
@@ -207,12 +210,12 @@ def _limits(lines: list[_Line], x: Array, how: Curves) -> tuple[float, float]:
         return -1, 1
     # The band of two or three participants can be many times as high as the curve.
     widest = np.inf if lines[0].cell.compared else (np.nanmax(means) - np.nanmin(means)) / 2 or np.inf
-    margins = np.minimum(margins, min(np.quantile(margins, 0.95), widest))
+    margins = np.minimum(margins, min(np.quantile(margins, 0.75), widest))
     low, high = np.nanmin(means - margins), np.nanmax(means + margins)
     low, high = (min(low, 0), max(high, 0)) if how.about_zero or lines[0].cell.compared else (low, high)
     # With room for the legend, and for the windows' bars above.
     height = high - low or 1.0
-    return low - (0.3 if how.along == "time" else 0.1) * height, high + 0.3 * height
+    return low - (0.2 if how.along == "time" else 0.1) * height, high + 0.2 * height
 
 
 def _mark(axes: Any, panel: _Panel, x: Array, split: Split, clusters: Clusters, how: Curves) -> bool:

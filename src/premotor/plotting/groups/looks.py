@@ -47,7 +47,7 @@ def image_look(split: Split, up: str, across: str, windows: Mapping[str, tuple[f
             axes.axvline(0, color=GREY, linewidth=0.6)
             axes.set_ylabel("Frequency (Hz)", fontsize=8)
             axes.yaxis.set_label_coords(-0.14, 0.5)
-        mark_windows(axes, windows, 0.12)
+        mark_windows(axes, windows, 0.1)
 
     return Look((up, across), (1.75, 2.1 if named else 1.3), paint, "Outlines mark", (0.42, 0.38))
 

@@ -13,10 +13,17 @@ _FEWEST_SITES = 3
 _FIRST_CHOICE = ("C3", "Cz", "C4", "Fz", "FCz", "Pz")
 
 
+def central_sites(sites: list[str], most: int = MOST_SITES, first: Sequence[str] = ()) -> list[str]:
+    """All of a few sites; of many, those that come `first` and the central ones."""
+    if len(sites) <= most:
+        return sites
+    return list(dict.fromkeys(site for site in [*first, *_FIRST_CHOICE, *sites] if site in sites))[:most]
+
+
 def shown_sites(
     sessions: list[SessionArray], grouping: Grouping, most_rows: int = 18, among: Sequence[str] = ()
 ) -> list[str]:
-    """All of a few sites; of many, those that tests name and the central ones. Groups leave room for fewer."""
+    """Those that tests name come first. Groups leave room for fewer sites, as each condition takes a row."""
     held: dict[str, dict[str, None]] = {}
     for session in sessions:
         axes, values = session.array.axes, session.array.values
@@ -30,8 +37,7 @@ def shown_sites(
     most = MOST_SITES
     if grouping.factors:
         most = min(most, max(_FEWEST_SITES, most_rows // (len(held) + len(grouping.pools))))
-    if len(sites) > most:
-        sites = list(dict.fromkeys(site for site in [*grouping.sites, *_FIRST_CHOICE, *sites] if site in sites))[:most]
+    sites = central_sites(sites, most, grouping.sites)
     # A derived condition may have a site of its own.
     for own_sites in held.values():
         sites += [] if own_sites.keys() & set(sites) else list(own_sites)[:1]

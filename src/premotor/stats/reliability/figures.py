@@ -9,8 +9,8 @@ from matplotlib.ticker import MaxNLocator
 from premotor.core.job import Job
 from premotor.core.labels import NOT_APPLICABLE, Row
 from premotor.io.tables import read_table
-from premotor.plotting.courses import shown_sites
 from premotor.plotting.gallery import Gallery
+from premotor.plotting.groups.sites import central_sites
 from premotor.plotting.job_settings import FigureSettings
 from premotor.plotting.style import GREY, marks, panels
 
@@ -37,7 +37,7 @@ def draw(job: Job[FigureSettings]) -> None:
 
 
 def _curves(rows: list[Row]) -> Figure:
-    sites = shown_sites(list(_grouped(rows, "site")))
+    sites = central_sites(list(_grouped(rows, "site")))
     rows = [row for row in rows if row["site"] in sites]
     measures = list(_grouped(rows, "measure", "band", "window").items())[:MOST_PANELS]
     varying = [column for column in ("site", "condition", "session") if len(_grouped(rows, column)) > 1] or ["site"]
