@@ -18,7 +18,7 @@ LAYERS = """
     config
     stats simulate
     analyses
-    onsets prose
+    onsets prose group_figures
     plotting
     head
     epochs

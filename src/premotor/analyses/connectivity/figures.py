@@ -10,15 +10,15 @@ from premotor.analyses._shared.node_pairs import pair_labels
 from premotor.analyses._shared.node_settings import NodeSettings
 from premotor.analyses.connectivity.settings import SIGNED, Connectivity
 from premotor.core.job import Job
+from premotor.group_figures.cells import Split
+from premotor.group_figures.clusters import Clusters
+from premotor.group_figures.curves import Curves, add_curves
+from premotor.group_figures.looks import draw_matrix, matrix_margins
+from premotor.group_figures.sites import MOST_SITES
+from premotor.group_figures.tiles import Look, Tile, add_tiles, tiles_of
 from premotor.io.arrays import Array, NamedArray, SessionArray, read_arrays
 from premotor.io.averaging import grand_average
 from premotor.plotting.gallery import Gallery
-from premotor.plotting.groups.cells import Split
-from premotor.plotting.groups.clusters import Clusters
-from premotor.plotting.groups.curves import Curves, add_curves
-from premotor.plotting.groups.looks import draw_matrix, matrix_margins
-from premotor.plotting.groups.sites import MOST_SITES
-from premotor.plotting.groups.tiles import Look, Tile, add_tiles, tiles_of
 from premotor.plotting.networks import STRONGEST, draw_head, on_the_head
 from premotor.plotting.style import DIVERGING, GREY, SEQUENTIAL
 

@@ -15,10 +15,10 @@ from premotor.analyses._shared.stage_settings import StageJob
 from premotor.analyses.custom.returned import PLACES
 from premotor.analyses.custom.settings import Custom
 from premotor.core.labels import NOT_APPLICABLE, Row, natural_key
+from premotor.group_figures.dots import add_measures_by_group
 from premotor.io.averaging import session_order
 from premotor.io.tables import read_table
 from premotor.plotting.gallery import Gallery
-from premotor.plotting.groups.dots import add_measures_by_group
 from premotor.plotting.networks import row_label
 from premotor.plotting.numbers import n_in
 from premotor.plotting.style import marks, panels

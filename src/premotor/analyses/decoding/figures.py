@@ -10,14 +10,14 @@ from premotor.analyses.decoding.options import ALL
 from premotor.analyses.decoding.settings import Decoding, DecodingSettings
 from premotor.core.job import Job
 from premotor.core.labels import NOT_APPLICABLE, Row, natural_key, to_number
+from premotor.group_figures.cells import Split
+from premotor.group_figures.clusters import Clusters
+from premotor.group_figures.dots import add_measures_by_group
+from premotor.group_figures.looks import scalp_look
+from premotor.group_figures.tiles import add_tiles, tiles_of
 from premotor.io.arrays import Array, read_arrays
 from premotor.io.tables import read_table
 from premotor.plotting.gallery import Gallery
-from premotor.plotting.groups.cells import Split
-from premotor.plotting.groups.clusters import Clusters
-from premotor.plotting.groups.dots import add_measures_by_group
-from premotor.plotting.groups.looks import scalp_look
-from premotor.plotting.groups.tiles import add_tiles, tiles_of
 from premotor.plotting.numbers import n_in
 from premotor.plotting.style import GREY, MUTED, SEQUENTIAL, panels
 

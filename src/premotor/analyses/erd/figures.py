@@ -11,14 +11,14 @@ import numpy as np
 from premotor.analyses._shared.stage_settings import StageJob
 from premotor.analyses.erd.settings import Erd
 from premotor.core.job import session_label
+from premotor.group_figures.cells import Split
+from premotor.group_figures.clusters import Clusters
+from premotor.group_figures.curves import Curves, add_curves
+from premotor.group_figures.looks import image_look, scalp_look
+from premotor.group_figures.sites import at_sites, shown_sites
+from premotor.group_figures.tiles import add_tiles, tiles_of
 from premotor.io.arrays import SessionArray, in_time_order, read_arrays
 from premotor.plotting.gallery import Gallery
-from premotor.plotting.groups.cells import Split
-from premotor.plotting.groups.clusters import Clusters
-from premotor.plotting.groups.curves import Curves, add_curves
-from premotor.plotting.groups.looks import image_look, scalp_look
-from premotor.plotting.groups.sites import at_sites, shown_sites
-from premotor.plotting.groups.tiles import add_tiles, tiles_of
 from premotor.plotting.images import images_over_time
 from premotor.plotting.style import DIVERGING, SEQUENTIAL
 

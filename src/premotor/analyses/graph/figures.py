@@ -7,17 +7,17 @@ import numpy as np
 
 from premotor.analyses.graph.settings import GraphSettings
 from premotor.core.job import Job
+from premotor.group_figures.cells import Split
+from premotor.group_figures.clusters import Clusters
+from premotor.group_figures.curves import Curves, add_curves
+from premotor.group_figures.dots import add_dots
+from premotor.group_figures.looks import node_look
+from premotor.group_figures.summaries import means_against, measure_names
+from premotor.group_figures.tiles import add_tiles, tiles_of
 from premotor.io.arrays import SessionArray, read_arrays
 from premotor.plotting.gallery import Gallery
-from premotor.plotting.groups.cells import Split
-from premotor.plotting.groups.clusters import Clusters
-from premotor.plotting.groups.curves import Curves, add_curves
-from premotor.plotting.groups.dots import add_dots
-from premotor.plotting.groups.looks import node_look
-from premotor.plotting.groups.tiles import add_tiles, tiles_of
 from premotor.plotting.networks import on_the_head
 from premotor.plotting.style import SEQUENTIAL
-from premotor.plotting.summaries import means_against, measure_names
 
 _SHOWN = ("clustering", "path_length", "global_efficiency", "local_efficiency", "modularity", "small_worldness")
 _SHOWN_COUNTS = ("components", "mean_strength")

@@ -9,18 +9,18 @@ import numpy as np
 from premotor.analyses._shared.node_settings import NodeSettings
 from premotor.analyses.leida.settings import Leida
 from premotor.core.job import Job
+from premotor.group_figures.cells import Split
+from premotor.group_figures.clusters import Clusters
+from premotor.group_figures.dots import add_dots
+from premotor.group_figures.looks import draw_matrix, matrix_margins
+from premotor.group_figures.summaries import means_against, measure_names
+from premotor.group_figures.tiles import Look, Tile, add_tiles, tiles_of
 from premotor.io.arrays import NamedArray, SessionArray, read_arrays
 from premotor.plotting.gallery import Gallery
-from premotor.plotting.groups.cells import Split
-from premotor.plotting.groups.clusters import Clusters
-from premotor.plotting.groups.dots import add_dots
-from premotor.plotting.groups.looks import draw_matrix, matrix_margins
-from premotor.plotting.groups.tiles import Look, Tile, add_tiles, tiles_of
 from premotor.plotting.job_settings import Grouping
 from premotor.plotting.networks import node_maps, on_the_head
 from premotor.plotting.numbers import long_rows
 from premotor.plotting.style import SEQUENTIAL
-from premotor.plotting.summaries import means_against, measure_names
 
 _MAPS_IN_A_ROW = 4
 

@@ -1,10 +1,10 @@
 """Each participant's shares and reaction time."""
 
 from premotor.core.job import Job
+from premotor.group_figures.dots import add_measures_by_group
 from premotor.io.tables import read_table
 from premotor.plotting.dots import measure_dots
 from premotor.plotting.gallery import Gallery
-from premotor.plotting.groups.dots import add_measures_by_group
 from premotor.plotting.job_settings import FigureSettings
 from premotor.plotting.numbers import n_in
 

@@ -6,13 +6,13 @@ import numpy as np
 
 from premotor.analyses._shared.stage_settings import StageJob
 from premotor.analyses.potential.settings import Potential
+from premotor.group_figures.cells import Split
+from premotor.group_figures.clusters import Clusters
+from premotor.group_figures.curves import Curves, add_curves
+from premotor.group_figures.looks import scalp_look
+from premotor.group_figures.tiles import add_tiles, tiles_of
 from premotor.io.arrays import SessionArray, in_time_order, in_window, read_arrays
 from premotor.plotting.gallery import Gallery
-from premotor.plotting.groups.cells import Split
-from premotor.plotting.groups.clusters import Clusters
-from premotor.plotting.groups.curves import Curves, add_curves
-from premotor.plotting.groups.looks import scalp_look
-from premotor.plotting.groups.tiles import add_tiles, tiles_of
 
 
 def draw(job: StageJob[Potential]) -> None:

@@ -2,13 +2,13 @@
 
 from premotor.analyses._shared.stage_settings import StageJob
 from premotor.analyses.reflex.settings import Reflex
+from premotor.group_figures.clusters import Clusters
+from premotor.group_figures.curves import Curves, add_curves
+from premotor.group_figures.dots import add_measures_by_group
 from premotor.io.arrays import read_arrays
 from premotor.io.tables import read_table
 from premotor.plotting.dots import measure_dots
 from premotor.plotting.gallery import Gallery
-from premotor.plotting.groups.clusters import Clusters
-from premotor.plotting.groups.curves import Curves, add_curves
-from premotor.plotting.groups.dots import add_measures_by_group
 from premotor.plotting.numbers import n_in
 
 

@@ -5,11 +5,11 @@ import numpy as np
 from premotor.analyses._shared.stage_settings import StageJob
 from premotor.analyses.source_ica.settings import SourceIca
 from premotor.core.findings import Findings, read_findings
+from premotor.group_figures.dots import add_measures_by_group
 from premotor.io.arrays import NamedArray, read_arrays
 from premotor.plotting.brain import glass_brains
 from premotor.plotting.criterion import criterion_curves
 from premotor.plotting.gallery import Gallery
-from premotor.plotting.groups.dots import add_measures_by_group
 from premotor.plotting.numbers import n_in, voxel_rows
 from premotor.plotting.strips import strips
 from premotor.plotting.style import panels

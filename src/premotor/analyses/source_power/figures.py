@@ -4,11 +4,11 @@ from dataclasses import replace
 
 from premotor.analyses._shared.stage_settings import StageJob
 from premotor.analyses.source_power.settings import SourcePower
+from premotor.group_figures.brains import add_brains
+from premotor.group_figures.clusters import Clusters
 from premotor.io.arrays import read_arrays
 from premotor.plotting.brain import add_electrodes
 from premotor.plotting.gallery import Gallery
-from premotor.plotting.groups.brains import add_brains
-from premotor.plotting.groups.clusters import Clusters
 
 
 def draw(job: StageJob[SourcePower]) -> None:

@@ -9,14 +9,14 @@ from matplotlib.figure import Figure
 
 from premotor.core.job import Job, session_label
 from premotor.core.labels import NOT_APPLICABLE, Row
+from premotor.group_figures.cells import Split
+from premotor.group_figures.clusters import Clusters
+from premotor.group_figures.curves import Curves, add_curves
+from premotor.group_figures.looks import image_look, scalp_look
+from premotor.group_figures.tiles import Tile, add_tiles, less, tiles_of
 from premotor.io.arrays import NamedArray, SessionArray, read_arrays
 from premotor.io.tables import read_table
 from premotor.plotting.gallery import Gallery
-from premotor.plotting.groups.cells import Split
-from premotor.plotting.groups.clusters import Clusters
-from premotor.plotting.groups.curves import Curves, add_curves
-from premotor.plotting.groups.looks import image_look, scalp_look
-from premotor.plotting.groups.tiles import Tile, add_tiles, less, tiles_of
 from premotor.plotting.job_settings import FigureSettings, Grouping
 from premotor.plotting.numbers import long_rows
 from premotor.plotting.style import DIVERGING, panels

@@ -8,9 +8,9 @@ from matplotlib.ticker import MaxNLocator
 
 from premotor.core.job import Job
 from premotor.core.labels import NOT_APPLICABLE, Row
+from premotor.group_figures.sites import central_sites
 from premotor.io.tables import read_table
 from premotor.plotting.gallery import Gallery
-from premotor.plotting.groups.sites import central_sites
 from premotor.plotting.job_settings import FigureSettings
 from premotor.plotting.style import GREY, marks, panels
 

@@ -9,9 +9,9 @@ import numpy as np
 
 from premotor.core.job import Job
 from premotor.core.labels import Row, format_cell, same_label, to_number
+from premotor.group_figures.cells import Cell, Split
 from premotor.io.arrays import TIME_TOLERANCE, Array
 from premotor.io.tables import read_table
-from premotor.plotting.groups.cells import Cell, Split
 from premotor.plotting.job_settings import Grouping, Tested
 
 Place = Mapping[str, Any]

@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
+from premotor.group_figures.cells import Split
+from premotor.group_figures.clusters import Clusters
+from premotor.group_figures.looks import outline
+from premotor.group_figures.tiles import Look, Tile, add_tiles, tiles_of
 from premotor.io.arrays import Array, SessionArray
 from premotor.plotting.brain import draw_brain, views
 from premotor.plotting.gallery import Gallery
-from premotor.plotting.groups.cells import Split
-from premotor.plotting.groups.clusters import Clusters
-from premotor.plotting.groups.looks import outline
-from premotor.plotting.groups.tiles import Look, Tile, add_tiles, tiles_of
 from premotor.plotting.job_settings import Grouping
 from premotor.plotting.numbers import voxel_rows
 from premotor.plotting.style import DIVERGING

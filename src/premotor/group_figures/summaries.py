@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from premotor.core.labels import NOT_APPLICABLE
-from premotor.plotting.groups.cells import Split
+from premotor.group_figures.cells import Split
 from premotor.plotting.networks import row_label
 from premotor.plotting.style import marks, panels
 

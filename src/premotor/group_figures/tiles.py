@@ -12,10 +12,10 @@ from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 
 from premotor.core.labels import NOT_APPLICABLE
+from premotor.group_figures.cells import Cell, Split
+from premotor.group_figures.clusters import Clusters, Place
 from premotor.io.arrays import Array
 from premotor.plotting.gallery import Gallery
-from premotor.plotting.groups.cells import Cell, Split
-from premotor.plotting.groups.clusters import Clusters, Place
 from premotor.plotting.style import DIVERGING
 
 # In inches: the widest figure, and the room for the colour bars, a row's heading and a map's title.

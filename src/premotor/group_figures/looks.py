@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from premotor.group_figures.cells import Split
+from premotor.group_figures.tiles import Look, Tile
 from premotor.io.arrays import Array
 from premotor.plotting.grid import mark_windows
-from premotor.plotting.groups.cells import Split
-from premotor.plotting.groups.tiles import Look, Tile
 from premotor.plotting.images import edges
 from premotor.plotting.networks import draw_head, name_ticks
 from premotor.plotting.scalp import FEWEST_FOR_A_MAP, draw_scalp, flatten

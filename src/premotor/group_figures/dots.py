@@ -9,9 +9,9 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from premotor.core.labels import NOT_APPLICABLE, Row, to_number
+from premotor.group_figures.cells import Cell, Split
 from premotor.io.arrays import NamedArray, SessionArray
 from premotor.plotting.gallery import Gallery
-from premotor.plotting.groups.cells import Cell, Split
 from premotor.plotting.job_settings import Grouping
 from premotor.plotting.style import GREY, MARKERS, MUTED, colours, panels
 

@@ -9,12 +9,12 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from premotor.core.labels import NOT_APPLICABLE
+from premotor.group_figures.cells import Cell, Split
+from premotor.group_figures.clusters import Clusters, Place
+from premotor.group_figures.sites import at_sites, shown_sites
 from premotor.io.arrays import Array, SessionArray, in_window
 from premotor.plotting.gallery import Gallery
 from premotor.plotting.grid import like_panels, mark_windows
-from premotor.plotting.groups.cells import Cell, Split
-from premotor.plotting.groups.clusters import Clusters, Place
-from premotor.plotting.groups.sites import at_sites, shown_sites
 from premotor.plotting.job_settings import Grouping
 from premotor.plotting.style import DASHES, GREY, MUTED, colours
 
