@@ -96,7 +96,7 @@ def make_epochs(job: Job[CuttingSettings]) -> None:
     findings.measure("trials_overlapping", overlaps, "count", len(kept), window=name)
     fif = job.outputs["epochs"]
     _write_epochs(fif, data, times, epochs_info(cleaned.info, settings), settings, trials)
-    about = {"settings": settings.plain(), "file": fif.name if kept else None}
+    about: dict[str, object] = {"settings": settings.plain(), "file": fif.name if kept else None}
     if dropped_spans:
         about["dropped_spans"] = dropped_spans
     if bridged:

@@ -123,7 +123,7 @@ class Trials:
             cued, reasons = references.cut(one.rows, reference, math.ceil(pad * self.sfreq))
             for reason in dict.fromkeys(reasons.values()):
                 lost = [one.rows[place]["trial"] for place in sorted(reasons) if reasons[place] == reason]
-                findings.exclude(f"in trial {listing(lost)}, {reason}", condition=one.name)
+                findings.exclude(f"in trial {listing(lost)}, {reason}", condition=one.name, window="reference")
             left, least = [place for place in range(len(one)) if place not in reasons], self.settings.min_trials
             if len(left) < least:
                 reason = f"{len(left)} of {len(one)} trials have a reference, fewer than min_trials ({least})"

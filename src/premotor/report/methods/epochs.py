@@ -35,7 +35,7 @@ def describe(results: Results, name: str, facts: Facts) -> Iterator[str]:
     causes = sum((count.causes for count in counts), Counter[str]())
     lost = f" (dropped: {'; '.join(f'{cause}, {count:,}' for cause, count in causes.most_common())})" if causes else ""
     if causes[DROPPED_TRIAL]:
-        yield f"The investigators chose {counted(causes[DROPPED_TRIAL], 'trial')} to drop, each for a stated reason."
+        yield f"The investigators chose {counted(causes[DROPPED_TRIAL], 'trial')} to drop, and recorded why."
     if causes[DROPPED_SPAN]:
         yield (
             f"Spans that the investigators chose to drop took {counted(causes[DROPPED_SPAN], 'trial')}, and their "
