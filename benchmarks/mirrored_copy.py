@@ -36,6 +36,9 @@ def main(physionet: Path, folder: Path) -> None:
             print(name, results.name, counts[["bad_channels", "components_removed", "trials_kept"]].to_dict())
         for kind in EVERY_KIND["analyses"]:
             print(f"{name}: {kind}: {differences(expected, found, kind)}", flush=True)
+    reseeded = run_study(every_kind(original, CLEANINGS["default"]) | {"seed": 1}, folder / "reseeded")
+    for kind in EVERY_KIND["analyses"]:
+        print(f"the original with another seed: {kind}: {differences(expected, reseeded, kind)}")
 
 
 if __name__ == "__main__":

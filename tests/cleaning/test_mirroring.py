@@ -111,13 +111,16 @@ def test_the_spectrums_lesion_is_not_flipped_twice(tmp_path):
 
 def test_adding_flip_refits_nothing_and_leaves_the_review_as_recorded(tmp_path):
     root, cleaning = twins(tmp_path), {"ica": {"components": 4}}
+    (tmp_path / "decisions.yaml").write_text("sub-02: {remove_components: [1]}")
     results = run(root, cleaning, flip=None)
     before, preview = finished_jobs(results), next(results.rglob("sub-02*preview.npz"))
-    traces = np.load(preview)["traces"]
+    traces, recorded = np.load(preview)["traces"], premotor.open_results(results).epochs("move", "sub-02").get_data()
     again = {name for name, time in finished_jobs(run(root, cleaning)).items() if time != before[name]}
     assert "sub-02_apply_cleaning" in again
     assert not [name for name in again if "fit_cleaning" in name or "sub-01" in name]
     np.testing.assert_array_equal(np.load(preview)["traces"], traces)
+    flipped = premotor.open_results(results).epochs("move", "sub-02").get_data()
+    np.testing.assert_array_equal(flipped, [mirror_image(trial, CHANNELS) for trial in recorded])
 
 
 @pytest.mark.slow
