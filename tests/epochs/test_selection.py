@@ -277,6 +277,6 @@ def test_the_reaction_time_can_be_modelled(tmp_path):
             test: mixed
             formula: value ~ followed_by_interval + (1 | participant_id)
     """)
-    found = read_tsv(run_study(config, tmp_path / "results") / "tables/statistics.tsv")
+    found = read_tsv(run_study(config, tmp_path / "results") / "statistics/speed.tsv")
     slopes = found.query("term == 'followed_by_interval'")["estimate"].dropna()
     assert slopes.iloc[0] == pytest.approx(5, abs=0.05)
