@@ -11,6 +11,9 @@ from premotor.core.settings import Settings, as_list
 LATERALISED = "lateralised"
 SIDES = ("left", "right")
 Side = Literal["left", "right"]
+LATERALISED_MAP = (
+    f" The map of {LATERALISED} has opposite minus same side on its left, and the negative of that on its right."
+)
 DERIVED_COLUMNS = {
     "condition": "The condition, as named under epochs; or one that the analysis derives from those: a name under "
     "`differences`, or `lateralised`.",

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from premotor.analyses._shared.derivation import LATERALISED_MAP
 from premotor.analyses._shared.stage_settings import StageJob
 from premotor.analyses.erd.settings import Erd
 from premotor.core.job import session_label
@@ -27,6 +28,7 @@ Windows = dict[str, tuple[float, float]]
 _TIME_FREQUENCY = {
     "ersp": ("ERSP (dB)", "Power against the reference, with each participant weighted once."),
     "itc": ("Inter-trial coherence", "Phase locking to the event. Noise gives about 0.89 / √trials."),
+    "itc_derived": ("Difference of coherence", "Noise alone gives more coherence to the part with fewer trials."),
     "ersp_mask": (
         "Share of participants",
         "The share of participants whose bootstrap finds a rise of power, less the share in whom it finds a fall.",
@@ -45,15 +47,27 @@ def draw(job: StageJob[Erd]) -> None:
         if maps := read_arrays(files, "maps"):
             _add_maps(gallery, job, maps)
         sites = shown_sites(courses, job.settings.grouping, most_rows=9) if courses else []
+        derived = [one.name for one in settings.derivations()]
         for name in _TIME_FREQUENCY:
-            if sessions := _at_sites(files, name, sites):
-                _add_time_frequency(gallery, job, name, sessions, windows)
+            array = name.removesuffix("_derived")
+            sessions = _at_sites(files, array, sites)
+            # Coherence is never negative, so its differences need a scale of their own.
+            if sessions := _of_kind(sessions, derived, name != array) if array == "itc" else sessions:
+                _add_time_frequency(gallery, job, name, array, sessions, windows)
         if masks := _at_sites(files, "sites_mask", sites):
             _add_masked_courses(gallery, courses, masks)
 
 
 def _at_sites(files: list[Path], name: str, sites: list[str]) -> list[SessionArray]:
     return [session for file in files for session in at_sites(read_arrays([file], name), sites)]
+
+
+def _of_kind(sessions: list[SessionArray], derived: list[str], is_derived: bool) -> list[SessionArray]:
+    return [
+        replace(session, array=session.array.take("condition", own))
+        for session in sessions
+        if (own := [name for name in session.array.axes["condition"] if (name in derived) == is_derived])
+    ]
 
 
 def _add_courses(gallery: Gallery, job: StageJob[Erd], courses: list[SessionArray], windows: Windows) -> None:
@@ -69,14 +83,15 @@ def _add_maps(gallery: Gallery, job: StageJob[Erd], sessions: list[SessionArray]
     clusters = Clusters.of(job, "maps")
     split = Split(sessions, job.settings.grouping, pooled=bool(clusters))
     if look := scalp_look(split):
-        tiles, caption = tiles_of(split, look, clusters), "The grand average in each window."
+        tiles = tiles_of(split, look, clusters)
+        caption = "The grand average in each window." + LATERALISED_MAP * bool(job.settings.analysis.lateralised)
         add_tiles(gallery, "scalp_maps", split, tiles, look, "Change of power (%)", caption)
 
 
 def _add_time_frequency(
-    gallery: Gallery, job: StageJob[Erd], name: str, sessions: list[SessionArray], windows: Windows
+    gallery: Gallery, job: StageJob[Erd], name: str, array: str, sessions: list[SessionArray], windows: Windows
 ) -> None:
-    clusters = Clusters.of(job, name)
+    clusters = Clusters.of(job, array)
     split = Split(sessions, job.settings.grouping, sessions_apart=True, pooled=bool(clusters))
     look, (label, caption) = image_look(split, "frequency", "time", windows), _TIME_FREQUENCY[name]
     cmap = SEQUENTIAL if name == "itc" else DIVERGING

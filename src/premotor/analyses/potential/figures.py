@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from premotor.analyses._shared.derivation import LATERALISED_MAP
 from premotor.analyses._shared.stage_settings import StageJob
 from premotor.analyses.potential.settings import Potential
 from premotor.group_figures.cells import Split
@@ -38,7 +39,7 @@ def _add_maps(gallery: Gallery, job: StageJob[Potential], windows: dict[str, tup
         look = replace(look, mark="White electrodes mark, at any time in the window,")
         tiles = tiles_of(split, look, clusters, lambda place: {"time": windows[place["window"]]})
         names = {name: f"{name}, {start:g} to {end:g} s" for name, (start, end) in windows.items()}
-        caption = "The grand average in each window."
+        caption = "The grand average in each window." + LATERALISED_MAP * bool(job.settings.analysis.laterality)
         add_tiles(gallery, "scalp_maps", split, tiles, look, "Mean amplitude (µV)", caption, names=names)
 
 
