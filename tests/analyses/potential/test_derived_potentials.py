@@ -245,6 +245,31 @@ def test_derived_conditions_get_colours_of_their_own(root):
 
 
 @pytest.mark.slow
+def test_differences_keep_shared_factors_and_are_compared_among_alternatives(tmp_path):
+    for number in range(1, 5):
+        record(tmp_path / "bids", number, 3, labels=("a", "b", "c", "d"))
+    cells = {"a": ("left", "hit"), "b": ("left", "miss"), "c": ("right", "hit"), "d": ("right", "miss")}
+    conditions = {
+        name: {"trial_type": name, "factors": {"hand": hand, "answer": answer}}
+        for name, (hand, answer) in cells.items()
+    }
+    epochs = {"move": {"conditions": conditions, "window": [-1.5, 1]}}
+    tests = {
+        "hands": {"test": "ttest", "within": "hand", "where": AT_CZ | {"condition": ["ab", "cd"]}},
+        "plain": {"test": "ttest", "within": "hand", "where": AT_CZ, "average": "answer"},
+    }
+    other = {"wide": {"analyses": {"cnv": {"means": {"top": [-0.3, 0.3]}}}}}
+    differences = {"differences": {"ab": ["a", "b"], "cd": ["c", "d"]}}
+    results = run_study(
+        config(tmp_path / "bids", differences, tests, epochs=epochs, alternatives=other), tmp_path / "results"
+    )
+    a, b, c, d = (values(read_tsv(results / "tables/cnv.tsv"), condition=name, **AT_CZ).mean() for name in "abcd")
+    found = read_tsv(results / "alternatives/comparison.tsv").set_index(["alternative", "name"]).estimate
+    assert found["main"].to_dict() == pytest.approx({"hands": c - d - a + b, "plain": (c + d - a - b) / 2}, abs=1e-4)
+    assert found["wide", "hands"] != found["main", "hands"]
+
+
+@pytest.mark.slow
 def test_physionet_agrees_with_plain_mne(physionet, tmp_path):
     epochs = {"move": {"conditions": CONDITIONS, "window": [-1.5, 1], "baseline": [-0.5, 0]}}
     study = config(physionet, DERIVED | {"means": {"move": [0.3, 0.8]}, "per_trial": False}, epochs=epochs)
