@@ -65,10 +65,10 @@ class _SetCheck:
         if is_list and not any(run.picked(name) for run in self.selections):
             yield Problem("", "no alternative matches any event of the selected participants.")
         pairs = zip(self.runs, self.selections, strict=True)
-        said = {run.recording.name: found for run, own in pairs if (found := list(doubts(own, name)))}
+        said = {run.recording.name: told for run, own in pairs if (told := list(doubts(own, name)))}
         others = f" The rules meet the like in {len(said) - 1} more of the recordings." if len(said) > 1 else ""
-        for recording, found in list(said.items())[:1]:
-            yield from (Problem("", f"in {recording}, {doubt}.{others}", fatal=False) for doubt in found)
+        for recording, told in list(said.items())[:1]:
+            yield from (Problem("", f"in {recording}, {doubt}.{others}", fatal=False) for doubt in told)
 
     def _word_problems(self, one: TrialCondition, is_list: bool) -> Iterator[Problem]:
         """Each event that it names must occur, and each column."""

@@ -1,6 +1,7 @@
 """What the config can say to choose events."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, ClassVar, Self
 
 from pydantic import ConfigDict, Field, model_validator
@@ -136,28 +137,37 @@ class TrialCondition(Condition):
 class Choice:
     """One condition, whether it was written as one mapping or as a list. An event must fit any alternative."""
 
-    alternatives: list[TrialCondition]
-    factors: dict[str, str]
+    entries: list[TrialCondition]
 
     @classmethod
     def of(cls, given: TrialCondition | list[TrialCondition]) -> Self:
-        if isinstance(given, TrialCondition):
-            return cls([given], given.factors)
-        alternatives = [one for one in given if one.columns or one.others]
-        if not alternatives or any(one not in alternatives and not one.factors for one in given):
-            raise ValueError("an alternative that names no column would select every event. Fill it, or remove it.")
-        factors: dict[str, str] = {}
-        for name, level in (pair for one in given for pair in one.factors.items()):
-            if factors.setdefault(name, level) != level:
-                raise ValueError(
-                    f'its alternatives give the factor "{name}" two levels, and factors hold for a whole condition. '
-                    "Give it one, or make two conditions."
-                )
-        return cls(alternatives, factors)
+        return cls(given if isinstance(given, list) else [given])
+
+    @cached_property
+    def alternatives(self) -> list[TrialCondition]:
+        """An entry of a list may hold nothing but the factors."""
+        return [one for one in self.entries if one.columns or one.others] or self.entries
+
+    @property
+    def factors(self) -> dict[str, str]:
+        return {name: level for one in self.entries for name, level in one.factors.items()}
 
     @property
     def selectors(self) -> list[Selector]:
         return [selector for one in self.alternatives for selector in (one, *one.others.values())]
+
+
+def one_choice(entries: list[TrialCondition]) -> list[TrialCondition]:
+    bare = [one for one in entries if not one.columns and not one.others]
+    if len(bare) == len(entries) or not all(one.factors for one in bare):
+        raise ValueError("an alternative that names no column would select every event. Fill it, or remove it.")
+    factors = Choice(entries).factors
+    if torn := [name for one in entries for name, level in one.factors.items() if factors[name] != level]:
+        raise ValueError(
+            f'its alternatives give the factor "{torn[0]}" two levels, and factors hold for a whole condition. '
+            "Give it one, or make two conditions."
+        )
+    return entries
 
 
 def is_forward(word: str) -> bool:

@@ -1,22 +1,18 @@
 """The `epochs` and `sites` sections."""
 
 from collections.abc import Collection
+from functools import partial
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, SerializationInfo, field_serializer, model_validator
 
 from premotor.core.settings import Band, Count, OneOrMore, Positive, Settings, Share, Window
-from premotor.epochs.conditions import Choice, Condition, TrialCondition
+from premotor.epochs.conditions import Choice, Condition, TrialCondition, one_choice
 
 __all__ = ["Condition", "EpochFilter", "EpochSettings", "Rejection", "Site"]
 from premotor.epochs.cue_window import CueWindow, ReferenceWindow, seconds_of
 
 Method = Literal["faster", "autoreject"]
-
-
-def _one_choice(given: list[TrialCondition]) -> list[TrialCondition]:
-    Choice.of(given)
-    return given
 
 
 class EpochFilter(Settings):
@@ -69,7 +65,7 @@ class EpochSettings(Settings):
 
     task: OneOrMore[str] | None = None
     """The tasks to cut. By default, all."""
-    conditions: dict[str, TrialCondition | Annotated[list[TrialCondition], AfterValidator(_one_choice)]] = {}
+    conditions: dict[str, TrialCondition | Annotated[list[TrialCondition], AfterValidator(one_choice)]] = {}
     """Which events make each condition; a list takes those that fit any of its entries. With `every` and no
     conditions, there is one, named like this set."""
     window: Window | None = None
@@ -105,6 +101,12 @@ class EpochSettings(Settings):
             outside = f"the baseline {list(self.baseline)} is not inside the epoch, {list(self.extent)}."
             raise ValueError(outside + cure * bool(self.window))
         return self
+
+    @field_serializer("conditions")
+    def _each_by_itself(self, conditions: dict[str, Any], info: SerializationInfo) -> dict[str, Any]:
+        """Within a union, pydantic warns of a condition that `for_cutting` has left without its factors."""
+        dump = partial(TrialCondition.model_dump, mode=info.mode, by_alias=info.by_alias)
+        return {name: list(map(dump, one)) if isinstance(one, list) else dump(one) for name, one in conditions.items()}
 
     @property
     def extent(self) -> tuple[float, float]:
@@ -151,7 +153,7 @@ class EpochSettings(Settings):
         """The settings without the factors, which change no trial."""
         conditions: dict[str, TrialCondition | list[TrialCondition]] = {}
         for name, choice in self.named_conditions(own_name).items():
-            bare = [one.model_copy(update={"factors": {}}) for one in choice.alternatives]
+            bare = [one.without("factors") for one in choice.alternatives]
             conditions[name] = bare if bare[1:] else bare[0]
         return self.model_copy(update={"conditions": conditions})
 
