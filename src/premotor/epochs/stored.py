@@ -1,6 +1,6 @@
 """A session's kept trials as `mne.Epochs`, with their rows of the trial table as metadata."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -15,9 +15,9 @@ from premotor.io.frames import TRIAL_LABELS, to_frame
 from premotor.io.tables import read_table
 
 
-def kept_epochs(about: Path, table: Path) -> mne.BaseEpochs | None:
+def kept_epochs(about: Path, table: Path, text: Iterable[str] = ()) -> mne.BaseEpochs | None:
     """One epoch for each event, or None if none was kept. An event in the conditions a and b has `a/b`."""
-    if not (stored := _read(about, table)):
+    if not (stored := _read(about, table, text)):
         return None
     epochs, trials = stored
     conditions = trials.groupby("signal_sample")["condition"].agg("/".join)
@@ -25,17 +25,18 @@ def kept_epochs(about: Path, table: Path) -> mne.BaseEpochs | None:
     return _described(epochs, once.assign(condition=once["signal_sample"].map(conditions)))
 
 
-def epochs_by_condition(about: Path, table: Path) -> Iterator[tuple[str, mne.BaseEpochs]]:
+def epochs_by_condition(about: Path, table: Path, text: Iterable[str] = ()) -> Iterator[tuple[str, mne.BaseEpochs]]:
     """The conditions that have trials, each with a copy of its own."""
-    if stored := _read(about, table):
+    if stored := _read(about, table, text):
         epochs, trials = stored
         for name in sorted(set(trials["condition"]), key=natural_key):
             own = trials[trials["condition"] == name]
             yield name, _described(epochs[np.searchsorted(epochs.events[:, 0], own["signal_sample"])], own)
 
 
-def trial_frame(table: Path) -> pd.DataFrame:
-    return to_frame(read_table(table), TRIAL_LABELS)
+def trial_frame(table: Path, text: Iterable[str] = ()) -> pd.DataFrame:
+    """The columns in `text` stay text, whatever they hold."""
+    return to_frame(read_table(table), TRIAL_LABELS.union(text))
 
 
 @contextmanager
@@ -47,11 +48,11 @@ def reading(path: Path) -> Iterator[None]:
         raise PremotorError(f"{path} cannot be read ({error}). Restore it, or run the study again.") from None
 
 
-def _read(about: Path, table: Path) -> tuple[mne.BaseEpochs, pd.DataFrame] | None:
+def _read(about: Path, table: Path, text: Iterable[str]) -> tuple[mne.BaseEpochs, pd.DataFrame] | None:
     if not (file := read_json(about)["file"]):
         return None
     # The dropped trials take part in deciding each column's type, so that rejection cannot change it.
-    trials = trial_frame(table)
+    trials = trial_frame(table, set(text) - {"kept"})
     trials = trials[trials["kept"]].astype({"trial": int, "signal_sample": int, "onset": float})
     path = about.with_name(file)
     with reading(path):

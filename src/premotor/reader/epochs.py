@@ -1,20 +1,58 @@
 """A session's epochs, also where it has none."""
 
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from pathlib import Path
 
 import mne
 import numpy as np
 
+from premotor.core.errors import PremotorError
+from premotor.core.job import session_label
 from premotor.core.text import read_json
+from premotor.epochs.column_types import Typed, Types, column_types, described, is_clash, mixed_columns
 from premotor.epochs.locate import sample_range
 from premotor.epochs.settings import EpochSettings
 from premotor.epochs.stored import kept_epochs, reading, trial_frame
+from premotor.io.frames import TEXT
+from premotor.reader.folder import Whose
 
 
-def session_epochs(about: Path, name: str) -> mne.BaseEpochs:
-    stem = about.name.removesuffix(f"{name}_epo.json")
-    table = about.with_name(f"{stem}{name}_trials.tsv")
-    if (epochs := kept_epochs(about, table)) is not None:
+def mixed_in(files: Mapping[Whose, Path]) -> dict[str, Types]:
+    found: list[tuple[str, Typed]] = []
+    for whose, about in sorted(files.items()):
+        # One session's damaged table must not keep the others from being read.
+        with suppress(PremotorError, OSError):
+            found += [(session_label(*whose), typed) for typed in column_types(_trial_table(about))]
+    return mixed_columns(found)
+
+
+def type_warnings(mixed: Mapping[str, Types]) -> Iterator[str]:
+    for column, types in mixed.items():
+        if is_clash(types):
+            yield (
+                f"{described(column, types)} So it is text in every session's metadata, where it equals no number. "
+                "Compare it with text, or write it in one way in every events.tsv and run the study again."
+            )
+
+
+def session_epochs(about: Path, name: str, mixed: Mapping[str, Types]) -> mne.BaseEpochs:
+    text = {column for column, types in mixed.items() if TEXT in types or is_clash(types)}
+    epochs = _stored(about, name, text)
+    # The others are truth values, but for sessions that have only n/a.
+    truths = (mixed.keys() - text).intersection(epochs.metadata)
+    with mne.use_log_level("error"):
+        epochs.metadata = epochs.metadata.astype(dict.fromkeys(truths, "boolean"))
+    return epochs
+
+
+def _trial_table(about: Path) -> Path:
+    return about.with_name(about.name.removesuffix("epo.json") + "trials.tsv")
+
+
+def _stored(about: Path, name: str, text: set[str]) -> mne.BaseEpochs:
+    stem, table = about.name.removesuffix(f"{name}_epo.json"), _trial_table(about)
+    if (epochs := kept_epochs(about, table, text)) is not None:
         return epochs
     if (file := about.with_suffix(".fif")).exists():
         with reading(file):
@@ -22,7 +60,7 @@ def session_epochs(about: Path, name: str) -> mne.BaseEpochs:
     else:
         epochs = _no_epochs(about.with_name(f"{stem}clean_eeg.fif"), read_json(about)["settings"])
     with mne.use_log_level("error"):
-        epochs.metadata = trial_frame(table).iloc[:0]
+        epochs.metadata = trial_frame(table, text).iloc[:0]
     return epochs
 
 

@@ -7,15 +7,14 @@ from typing import TypeVar
 
 from premotor.core.errors import PremotorError, did_you_mean
 from premotor.core.labels import NOT_APPLICABLE, natural_key
-from premotor.core.text import read_json
 from premotor.io.formats import FORMAT_FILE, results_format_fault
+from premotor.reader.records import FOLDER, Records
 
 T = TypeVar("T")
 Whose = tuple[str, str]
 """A participant and a session, either of which may be `n/a`."""
 
-_RECORDS = "provenance"
-_SIGNS = (FORMAT_FILE, _RECORDS, "tables/quality.tsv")
+_SIGNS = (FORMAT_FILE, FOLDER, "tables/quality.tsv")
 _HOMES = ("group", "sub-*", "sub-*/eeg", "sub-*/ses-*/eeg")
 
 
@@ -59,23 +58,16 @@ def described_files(folder: Path, ending: str) -> dict[str, dict[Whose, Path]]:
     return found
 
 
-def sources_of(folder: Path, table: str) -> dict[Whose, set[str]] | None:
+def sources_of(folder: Path, records: Records, table: str) -> dict[Whose, set[str]] | None:
     """The names of the files that `tables/<table>.tsv` was made from; None if no record tells.
 
     A session that has been excluded since an earlier run keeps its files, and only this tells it from the others.
     """
-    output, records = f"tables/{table}.tsv", []
-    for path in folder.glob(f"{_RECORDS}/[!.]*.json"):
-        with suppress(PremotorError, OSError):
-            record = read_json(path)
-            if output in record.get("outputs", {}):
-                # A step that has been renamed leaves its old record too.
-                fits = record["outputs"][output] == (folder / output).stat().st_size
-                records.append((fits, path.stat().st_mtime_ns, list(record["inputs"])))
-    if not records:
+    output = f"tables/{table}.tsv"
+    if not (job := records.maker(output)) or not (folder / output).exists():
         return None
     sources: dict[Whose, set[str]] = {}
-    for file in (Path(name.removeprefix("results:")) for name in max(records)[2]):
+    for file in (Path(name.removeprefix("results:")) for name in job.inputs):
         sources.setdefault(_whose(file), set()).add(file.name.partition("desc-")[2])
     return sources
 

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, overload
 
 from premotor.core.errors import PremotorError, listing
 from premotor.core.labels import NOT_APPLICABLE, natural_key
+from premotor.reader.doubts import QUALITY, doubts
 from premotor.reader.folder import (
     Whose,
     checked_folder,
@@ -18,11 +19,14 @@ from premotor.reader.folder import (
     statistic_files,
     table_files,
 )
+from premotor.reader.records import Records, state_of
 
 if TYPE_CHECKING:
     import mne
     import pandas as pd
     import xarray as xr
+
+    from premotor.epochs.column_types import Types
 
 _EPOCHS, _ARRAYS = "epo.json", "arrays.npz"
 
@@ -37,6 +41,8 @@ class Results:
 
     def __init__(self, path: str | os.PathLike[str]) -> None:
         self._folder = checked_folder(Path(path))
+        self._held: Records | None = None
+        self._mixed: dict[str, dict[str, Types]] = {}
 
     def __repr__(self) -> str:
         held = {
@@ -51,6 +57,7 @@ class Results:
     def table(self, name: str) -> pd.DataFrame:
         """`tables/<name>.tsv`, such as `cnv`, `cnv_trials`, `quality` or `onsets/press`. Labels are text."""
         path = chosen(self._folder, "table", name, table_files(self._folder))
+        self._doubt(self._records(), f'The values of the table "{name}"', [path])
         from premotor.reader.tables import table_frame
 
         return table_frame(path)
@@ -58,6 +65,7 @@ class Results:
     def statistic(self, name: str) -> pd.DataFrame:
         """`statistics/<name>.tsv`: a test, such as `arms`, or a part of one, such as `arms_contrasts`."""
         path = chosen(self._folder, "test", name, statistic_files(self._folder))
+        self._doubt(self._records(), f'The values of the test "{name}"', [path])
         from premotor.reader.tables import statistic_frame
 
         return statistic_frame(path)
@@ -71,15 +79,22 @@ class Results:
 
         files = chosen(self._folder, "set of epochs", name, described_files(self._folder, _EPOCHS))
         whose = self._session(name, list(files), participant_id(str(participant)), session)
-        sources = sources_of(self._folder, "quality")
+        records, what = self._records(), f'The epochs "{name}" of {session_label(*whose)}'
+        sources = sources_of(self._folder, records, "quality")
         if sources is not None and f"{name}_counts.json" not in sources.get(whose, ()):
             _warn(
-                f'The epochs "{name}" of {session_label(*whose)} are not among those that tables/quality.tsv counts. '
+                f"{what} are not among those that {QUALITY} counts. "
                 "They are left from an earlier config, or the latest run has not finished."
             )
-        from premotor.reader.epochs import session_epochs
+        self._doubt(records, what, [files[whose]], QUALITY)
+        from premotor.reader.epochs import mixed_in, session_epochs, type_warnings
 
-        return session_epochs(files[whose], name)
+        if name not in self._mixed:
+            counted = {one: path for one, path in files.items() if sources is None or one in sources}
+            self._mixed[name] = mixed_in(counted)
+        for message in type_warnings(self._mixed[name]):
+            _warn(message)
+        return session_epochs(files[whose], name, self._mixed[name])
 
     @overload
     def arrays(self, name: str) -> xr.Dataset: ...
@@ -95,7 +110,8 @@ class Results:
         from premotor.core.job import session_label
 
         files = chosen(self._folder, "analysis with arrays", name, described_files(self._folder, _ARRAYS))
-        if (sources := sources_of(self._folder, name)) is None:
+        records = self._records()
+        if (sources := sources_of(self._folder, records, name)) is None:
             _warn(
                 f'No record tells that "{name}" has finished, so its arrays may lack sessions, or hold excluded ones.'
             )
@@ -106,6 +122,9 @@ class Results:
         if absent := sorted(_lost(files, sources or {})):
             labels = listing(session_label(*whose) for whose in absent)
             raise PremotorError(f'{self._folder} has lost the arrays "{name}" of {labels}. Run the study again.')
+        # Each session may be in step with itself, and only the table then shows that some were run again.
+        table = [] if sources is None else [self._folder / f"tables/{name}.tsv"]
+        self._doubt(records, f'The arrays "{name}"', [*files.values(), *table])
         from premotor.reader.arrays import array_names, stacked
 
         names = array_names(files.values())
@@ -114,6 +133,19 @@ class Results:
         return stacked(files, [chosen(self._folder, "array", array, {one: one for one in names}, f' in "{name}"')])[
             array
         ]
+
+    def _records(self) -> Records:
+        """What takes a reading of every session is kept until a job starts or ends."""
+        state = state_of(self._folder)
+        if self._held is None or self._held.state != state:
+            self._held, self._mixed = Records(self._folder, state), {}
+        return self._held
+
+    def _doubt(self, records: Records, what: str, paths: list[Path], summed_up_in: str | None = None) -> None:
+        for message in doubts(
+            records, what, [path.relative_to(self._folder).as_posix() for path in paths], summed_up_in
+        ):
+            warnings.warn(message, stacklevel=3)
 
     def _session(self, name: str, known: list[Whose], participant: str, session: str | None) -> Whose:
         chosen(self._folder, "participant", participant, dict(known), f' with the epochs "{name}"')

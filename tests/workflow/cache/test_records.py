@@ -10,7 +10,8 @@ from support.small_study import CONFIG
 
 from premotor.config.study import check_study
 from premotor.core.job import Job, JobSettings
-from premotor.workflow.cache.records import Places, joint_lineage, read_record
+from premotor.core.lineage import joint_lineage
+from premotor.workflow.cache.records import Places, read_record
 from premotor.workflow.cache.standing import Expected
 from premotor.workflow.planning.build import plan_study
 from premotor.workflow.planning.leftovers import leftovers

@@ -35,6 +35,8 @@ class Custom(Analysis):
     """Passed to the function as keywords. Numbers, `true`, `false` and `null` are such unless they are in quotes."""
     files: AnyNumberOf[str] = []
     """Other files that the function reads, so that a change to one reruns the analysis."""
+    text_columns: AnyNumberOf[str] = []
+    """Columns of the metadata that the function gets as text in every session, whatever they hold."""
 
     title = "Own measures"
     drawing = "premotor.analyses.custom.figures:draw"

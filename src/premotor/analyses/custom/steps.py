@@ -1,4 +1,4 @@
-"""Measuring one session with the lab's function, and seeing that all sessions agree on the units."""
+"""Measuring one session with the lab's function, and seeing that all sessions agree on units and types."""
 
 from collections.abc import Iterable
 from pathlib import Path
@@ -6,6 +6,7 @@ from pathlib import Path
 from premotor.analyses._shared.base import RUN_FILE
 from premotor.analyses._shared.stage_settings import StageJob
 from premotor.analyses.custom.calling import LabFunction, seed_globally
+from premotor.analyses.custom.columns import compare_types, record_types
 from premotor.analyses.custom.loading import lab_modules
 from premotor.analyses.custom.returned import MalformedTable, Measured, measured_rows
 from premotor.analyses.custom.settings import Custom, CustomSettings
@@ -25,7 +26,7 @@ def measure(job: Job[CustomSettings]) -> None:
         # What the file draws as it loads is the same for everyone.
         seed_globally(seeded(seed))
         function = LabFunction(modules, sources.main, settings.function_name, job.label)
-        for condition, epochs in epochs_by_condition(job.input("epochs"), job.input("trials")):
+        for condition, epochs in epochs_by_condition(job.input("epochs"), job.input("trials"), settings.text_columns):
             whose, n_trials = f"{job.label}, condition {condition}", len(epochs)
             seed_globally(seeded(seed, job.label, condition))
             table = function.call(epochs, settings.options, whose)
@@ -35,6 +36,7 @@ def measure(job: Job[CustomSettings]) -> None:
                 place = f"{function.place}, while measuring {whose}"
                 raise PremotorError(f"{place}: {settings.function_name} returned {fault}") from None
             findings.add_row("returns", condition=condition, line=function.place.removeprefix(_folder(sources)))
+    record_types(job.input("trials"), settings, modules.files, findings)
     _record_code(sources, modules.files, job.inputs.get("files", []), findings)
     findings.write(job.outputs["findings"])
 
@@ -47,7 +49,7 @@ def compare_units(job: StageJob[Custom]) -> None:
         returns = (one for findings in everyone for one in findings.tables.get("returns", []))
         line = next(one["line"] for one in returns if _whose(one) == _whose(row))
         raise PremotorError(f"{line}: the function returned {fault}")
-    Findings().write(job.outputs["findings"])
+    compare_types(everyone, job.settings.analysis).write(job.outputs["findings"])
 
 
 def _add(rows: list[Measured], condition: str, n_trials: int, findings: Findings) -> None:

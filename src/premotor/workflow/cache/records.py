@@ -88,10 +88,6 @@ def read_record(path: str) -> Record | None:
     return record if all(isinstance(part, dict) for part in parts) else {}
 
 
-def joint_lineage(records: Iterable[Record | None]) -> str:
-    return content_digest(sorted((record or {}).get("lineage", "") for record in records))
-
-
 def changed_keys(before: Any, after: Any, place: str = "") -> Iterator[tuple[str, Any, Any]]:
     if isinstance(before, dict) and isinstance(after, dict):
         for key in before | after:

@@ -15,9 +15,10 @@ from premotor import __version__
 from premotor.core.errors import PremotorError
 from premotor.core.job import Job, session_label, typed_job
 from premotor.core.labels import NOT_APPLICABLE
+from premotor.core.lineage import joint_lineage
 from premotor.core.text import is_dangling
 from premotor.io.formats import mark_results
-from premotor.workflow.cache.records import Places, describe_inputs, joint_lineage, read_record, write_record
+from premotor.workflow.cache.records import Places, describe_inputs, read_record, write_record
 from premotor.workflow.running.staging import publish, staged_sizes, staging_folder
 
 FAILURE_MARK = "FAILED: "
