@@ -53,7 +53,8 @@ def test_init_and_check_on_a_public_layout(unpacked, tmp_path, capsys, name):
     assert "is empty" in capsys.readouterr().err
     if name in OWN_TRIALS:
         task, column, label = OWN_TRIALS[name]
-        assert {column: label} in config["epochs"][task]["conditions"].values()
+        (epochs,) = [one for one in config["epochs"].values() if task == one["task"] or task in one["task"]]
+        assert f"{column!r}: {label!r}" in str(epochs["conditions"])
     units = {"ds003343": "samples", "ds004444": "milliseconds"}
     assert config.get("events", {}).get("onset_unit") == units.get(name)
 

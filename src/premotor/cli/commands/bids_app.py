@@ -94,6 +94,8 @@ def _proposed_config(bids_root: Path, path: Path) -> Path:
         draft.lines = [line for line in draft.lines if not line.startswith("results:")]
         write_whole(path, draft.text)
         print(f"Wrote {path}. Check its guesses:", *draft.guesses, sep="\n  - ", file=sys.stderr)
+        if draft.unread:
+            print("Could not be read:", *draft.unread, sep="\n  - ", file=sys.stderr)
     return path
 
 

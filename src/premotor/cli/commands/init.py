@@ -50,11 +50,12 @@ def init(bids_root: Path, folder: Path, preset: str | None = None, names: Sequen
     survey = survey_dataset(bids_root)
     draft, unnamed = fit_preset(preset, survey, names) if preset else (propose_config(survey), [])
     write_project(folder, draft)
+    _list("Could not be read:", draft.unread)
     _list("Guessed, and marked so in the config:", draft.guesses)
     if unnamed:
         _list(f"Still to name. Replace each of these words in {folder / CONFIG}, then run `premotor check`:", unnamed)
     else:
-        _report(folder, draft)
+        _report(folder, draft, survey.has_signals)
 
 
 def write_project(folder: Path, draft: Draft) -> None:
@@ -78,10 +79,19 @@ def _list(heading: str, entries: list[str]) -> None:
     if entries:
         print(f"\n{heading}")
     for entry in entries:
-        print(textwrap.fill(entry, 110, initial_indent="  - ", subsequent_indent="    "))
+        print(
+            textwrap.fill(
+                entry,
+                110,
+                initial_indent="  - ",
+                subsequent_indent="    ",
+                break_on_hyphens=False,
+                break_long_words=False,
+            )
+        )
 
 
-def _report(folder: Path, draft: Draft) -> None:
+def _report(folder: Path, draft: Draft, has_signals: bool) -> None:
     given = parse_yaml(draft.text, folder / CONFIG)
     places = {"results": str(folder / "results"), "decisions": str(folder / "decisions.yaml")}
     study, errors = examine_study(given | places, CONFIG)
@@ -93,5 +103,7 @@ def _report(folder: Path, draft: Draft) -> None:
     if errors:
         raise PremotorError("\nThe config is written, but this must be mended before it can run:\n" + "\n".join(errors))
     where = "" if folder == Path() else f", in {folder}"
-    print(f"\nNext{where}:\n  premotor check          the trials that each condition gets")
-    print("  snakemake --cores all   the whole study, to results/report.html")
+    print(f"\nNext{where}{'' if has_signals else ', once the signal files are fetched or mended'}:")
+    print("  premotor check                    the trials that each condition gets")
+    print("  snakemake clean_eeg --cores all   the cleaning alone, with its pages to review first")
+    print("  snakemake --cores all             the whole study, to results/report.html")

@@ -7,6 +7,7 @@ import numpy as np
 from premotor.core.channels import is_numbered_cap
 from premotor.core.errors import PremotorError, listing
 from premotor.dataset.electrodes.caps import likely_montage
+from premotor.dataset.electrodes.opposites import opposites
 from premotor.dataset.electrodes.positions import TEMPLATE, Positions, cap_positions, find_positions, montage_positions
 from premotor.dataset.survey.overview import Dataset, Described
 
@@ -43,6 +44,10 @@ class Cap:
             return list(nearest), f"the electrodes nearest to {listing(nearest.values())} are {listing(nearest)}."
         first = self.channels[:3]
         return first, f"no electrode is known to lie over the motor cortex, so {listing(first)} stand in. Choose yours."
+
+    def can_be_mirrored(self) -> bool:
+        pairs = opposites(self.channels, self.positions)
+        return len(pairs) == len(self.channels) or any(name != opposite.name for name, opposite in pairs.items())
 
     def laplacian(self) -> list[str] | None:
         """The ring around Cz, if the cap has one."""

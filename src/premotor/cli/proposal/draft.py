@@ -9,13 +9,17 @@ from typing import Any
 
 from premotor.config.yaml_file import one_line
 
-WIDTH = 110
+WIDTH = 120
 
 
 @dataclass
 class Draft:
     lines: list[str] = field(default_factory=list)
     guesses: list[str] = field(default_factory=list)
+    unread: list[str] = field(default_factory=list)
+    """The files that could not be read, each with its cause."""
+    is_terse: bool = False
+    """Whether to save lines, by writing several keys on each and offering nothing optional."""
 
     def section(self, key: str, comment: str = "") -> None:
         self.blank()
@@ -28,18 +32,45 @@ class Draft:
     def set(self, key: str, value: Any, depth: int = 0, remark: str = "") -> None:
         self.lines.append(f"{'  ' * depth}{inline(key)}: {inline(value)}" + (f"  # {remark}" if remark else ""))
 
-    def suggest(self, key: str, value: Any, depth: int = 0) -> None:
+    def items(self, values: list[Any], depth: int) -> None:
+        self.lines += [f"{'  ' * depth}- {inline(value)}" for value in values]
+
+    def block(self, key: str, entries: dict[str, Any], depth: int = 0) -> None:
+        if self.is_terse:
+            self.fill(key, entries, depth)
+            return
+        self.open(key, depth)
+        for name, value in entries.items():
+            self.set(name, value, depth + 1)
+
+    def fill(self, key: str, entries: dict[str, Any], depth: int = 0) -> None:
+        """A mapping in braces, on as few lines as hold it."""
+        first, *others = (f"{inline(name)}: {inline(value)}," for name, value in entries.items())
+        self.lines.append(f"{'  ' * depth}{inline(key)}: {{{first}")
+        for part in others:
+            if len(self.lines[-1]) + len(part) < WIDTH:
+                self.lines[-1] += f" {part}"
+            else:
+                self.lines.append(f"{'  ' * (depth + 1)}{part}")
+        self.lines[-1] = self.lines[-1][:-1] + "}"
+
+    def suggest(self, key: str, value: Any, depth: int = 0, why: str = "") -> None:
         """A line that works once its # is removed."""
-        self.lines.append(f"{'  ' * depth}# {inline(key)}: {inline(value)}")
+        if not self.is_terse:
+            self.comment(why, depth)
+            self.lines.append(f"{'  ' * depth}# {inline(key)}: {inline(value)}")
 
     def guess(self, text: str, depth: int = 0) -> None:
-        self.guesses.append(text)
-        self.comment(f"Guessed: {text}", depth)
+        if text not in self.guesses:
+            self.guesses.append(text)
+            self.comment(f"Guessed: {text}", depth)
 
     def comment(self, text: str, depth: int = 0) -> None:
         margin = f"{'  ' * depth}# "
         printable = "".join(character if character.isprintable() else " " for character in text)
-        self.lines += textwrap.wrap(printable, WIDTH, initial_indent=margin, subsequent_indent=margin)
+        self.lines += textwrap.wrap(
+            printable, WIDTH, initial_indent=margin, subsequent_indent=margin, break_on_hyphens=False
+        )
 
     def blank(self) -> None:
         self.lines.append("")
@@ -52,6 +83,12 @@ class Draft:
 def inline(value: Any) -> str:
     """One line of YAML, with numbers rounded for reading."""
     return one_line(_tidy(value))
+
+
+def some(names: Iterable[str], most: int = 4) -> str:
+    """A list that keeps a comment short."""
+    names = list(names)
+    return ", ".join(names[:most]) + (f" and {len(names) - most} more" if names[most:] else "")
 
 
 def unique_name(label: str, taken: Iterable[str]) -> str:

@@ -1,4 +1,4 @@
-"""Guessing a task's conditions, and epochs that fit its trials."""
+"""Guessing which events are a task's trials, and epochs that fit them."""
 
 import math
 import re
@@ -8,7 +8,8 @@ from dataclasses import dataclass
 from itertools import pairwise
 from pathlib import Path
 
-from premotor.cli.proposal.draft import unique_name
+from premotor.cli.proposal.answers import Pairing, Timeline, find_pairing, quantile
+from premotor.cli.proposal.people import words_of
 from premotor.cli.proposal.survey import column_description
 from premotor.core.labels import NOT_APPLICABLE, Row, label_key, natural_key, to_number
 from premotor.dataset.bids.marks import is_mark
@@ -18,48 +19,128 @@ MOST_CONDITIONS = 8
 FEWEST_TRIALS = 3
 LONGEST_BEFORE_S, LONGEST_AFTER_S = 2.0, 4.0
 SHORTEST_BEFORE_S, SHORTEST_AFTER_S = 0.2, 0.6
+# From an answer to the next cue. With less, no baseline before the cue is clear of the last movement.
+SHORTEST_PAUSE_S = 1.0
+# Seconds to the next event: too few for an ERD, and enough.
+CROWDED_S, ROOMY_S = 1.8, 3.0
 
 _USUAL_COLUMNS = ("trial_type", "event_type", "condition", "event_name", "value")
-_NOT_LABELS = re.compile(r"onset|offset|duration|sample|latency|time$|^hed$|^(trial|block|run)(_?(n\w*|id|index))?$")
+NOT_LABELS = re.compile(r"onset|offset|duration|sample|latency|time$|^hed$|^(trial|block|run)(_?(n\w*|id|index))?$")
 _PAUSES = re.compile(r"(^|[\W_])(rest(ing)?|baseline|fixation|cross|interval|iti|pause|ready|break)($|[\W_])|t0$")
+_START, _END = re.compile(r"\b(start|begin|on|onset)\b"), re.compile(r"\b(stop|end|off|offset|peak)\b")
+_FEEDBACK = re.compile(r"\b(feedback|detected|reward)\b")
+_WITHHELD = re.compile(r"\b(no ?go|withh[eo]ld|catch)\b")
+
+
+@dataclass(frozen=True)
+class Trial:
+    run: Described
+    label: str
+    event: Row
+    answer: Row | None = None
+
+    @property
+    def onset(self) -> float:
+        return _onset(self.event)
+
+    @property
+    def end(self) -> float:
+        """The time of its last event."""
+        return _onset(self.answer or self.event)
+
+
+@dataclass(frozen=True)
+class Timing:
+    before: float
+    after: float
+    spacing: float
+    """Nine in ten trials are at least this many seconds apart."""
+    pause: float | None = None
+    """Where time zero is the answer: nine in ten cues come at least this many seconds after the last one."""
 
 
 @dataclass(frozen=True)
 class TrialPlan:
     column: str
-    conditions: dict[str, str]
-    """The label of each condition, by its name."""
+    labels: list[str]
+    """Those of the trials."""
+    meanings: dict[str, str]
+    """A name for every label that recurs."""
     unused: list[str]
-    before: float
-    after: float
-    spacing: float
-    """Nine in ten trials are at least this many seconds apart."""
+    pairing: Pairing | None
+    trials: list[Trial]
+    timing: Timing
 
 
 def plan_trials(root: Path, runs: list[Described]) -> TrialPlan | None:
     """None where no event recurs often enough to be averaged."""
     runs = [run for run in runs if run.events]
-    events = [[event for event in run.events or [] if _is_trial(event)] for run in runs]
+    events = [sorted(filter(_is_trial, run.events or []), key=_onset) for run in runs]
     columns = dict.fromkeys(column for own in events for event in own[:1] for column in event)
     candidates = {
         column: labels
         for column in columns
-        if not _NOT_LABELS.search(column.lower()) and (labels := _recurring_labels(column, runs, events))
+        if not NOT_LABELS.search(column.lower()) and (labels := _recurring_labels(column, runs, events))
     }
     if not candidates:
         return None
     column = max(candidates, key=lambda column: _merit(column, candidates[column]))
     meanings = _meanings(root, runs[0], column, candidates[column])
-    active = [label for label in meanings if not _PAUSES.search(meanings[label].lower())]
-    labels = sorted((active or list(meanings))[:MOST_CONDITIONS], key=natural_key)
-    conditions: dict[str, str] = {}
-    for label in labels:
-        conditions[unique_name(meanings[label], conditions)] = label
-    keys = set(map(label_key, labels))
-    chosen = [[event for event in own if label_key(event.get(column, "")) in keys] for own in events]
+    active = [label for label in meanings if not _PAUSES.search(meanings[label].lower())] or list(meanings)
+    spellings = {label_key(label): label for label in meanings}
+    timelines = [[(_onset(one), spellings.get(label_key(one.get(column, "")), "")) for one in own] for own in events]
+    active = _without_endings(active, meanings)
+    pairing = find_pairing(timelines, {label: meanings[label] for label in active[: 2 * MOST_CONDITIONS]})
+    if pairing:
+        withheld = [label for label in active if _WITHHELD.search(words_of(meanings[label]))]
+        active = [label for label in active if label in pairing.cues + withheld]
+    else:
+        active = _without_lead_ins(active, timelines)
+    labels = sorted(active[:MOST_CONDITIONS], key=natural_key)
+    by_run = [_trials(*own, labels, pairing) for own in zip(runs, events, timelines, strict=True)]
+    used = {NOT_APPLICABLE, *map(label_key, labels + (pairing.answers if pairing else []))}
     seen = Counter(event.get(column, NOT_APPLICABLE) for own in events for event in own)
-    unused = [label for label, _ in seen.most_common() if label_key(label) not in keys and label != NOT_APPLICABLE]
-    return TrialPlan(column, conditions, unused, *_fitting_window(chosen))
+    unused = [label for label, _ in seen.most_common() if label_key(label) not in used]
+    # Trials without an answer need the cue as their time zero.
+    timing = _timing_of_answers(by_run) if pairing and set(labels) <= set(pairing.cues) else None
+    trials = [trial for own in by_run for trial in own]
+    return TrialPlan(column, labels, meanings, unused, pairing, trials, timing or _timing(by_run))
+
+
+def _without_endings(labels: list[str], meanings: dict[str, str]) -> list[str]:
+    """Without feedback, and without `move_end` where there is a `move` or a `move_start`."""
+    words = {label: words_of(meanings[label]) for label in labels}
+    begun = {tuple(_START.sub("", own).split()) for own in words.values()}
+    ends = [label for label, own in words.items() if _END.search(own) and tuple(_END.sub("", own).split()) in begun]
+    return [label for label in labels if label not in ends and not _FEEDBACK.search(words[label])] or labels
+
+
+def _without_lead_ins(labels: list[str], timelines: list[Timeline]) -> list[str]:
+    """Where some events have seconds to themselves, those that only lead up to them would cut every epoch short."""
+    gaps: dict[str, list[float]] = {label: [] for label in labels}
+    for timeline in timelines:
+        for (onset, label), (later, _) in pairwise(event for event in timeline if event[1] in gaps):
+            gaps[label].append(later - onset)
+    if quantile([gap for own in gaps.values() for gap in own], 0.1) >= CROWDED_S:
+        return labels
+    return [label for label, own in gaps.items() if own and quantile(own, 0.5) >= ROOMY_S] or labels
+
+
+def _onset(event: Row) -> float:
+    return to_number(event["onset"]) or 0.0
+
+
+def _trials(
+    run: Described, events: list[Row], timeline: Timeline, labels: list[str], pairing: Pairing | None
+) -> list[Trial]:
+    trials: list[Trial] = []
+    for event, (onset, label) in zip(events, timeline, strict=True):
+        if label in labels:
+            trials.append(Trial(run, label, event))
+        elif pairing and label in pairing.answers and trials and not (last := trials[-1]).answer:
+            soon_enough = pairing.within[0] <= onset - last.onset <= pairing.within[1]
+            trials[-1] = Trial(run, last.label, last.event, event if soon_enough else None)
+    return trials
 
 
 def _is_trial(event: Row) -> bool:
@@ -100,16 +181,29 @@ def _meanings(root: Path, run: Described, column: str, labels: list[str]) -> dic
     return meanings
 
 
-def _fitting_window(chosen: list[list[Row]]) -> tuple[float, float, float]:
-    """Seconds before and after the event, so that epochs seldom overlap; and the spacing of trials."""
-    onsets = [sorted({to_number(event["onset"]) or 0.0 for event in own}) for own in chosen]
-    gaps = sorted(later - earlier for own in onsets for earlier, later in pairwise(own))
-    spacing = gaps[len(gaps) // 10] if gaps else math.inf
+def _timing(by_run: list[list[Trial]]) -> Timing:
+    """Around the event, so that epochs seldom overlap."""
+    spacing = _spacing(by_run)
     before = _in_tenths(spacing / 3, SHORTEST_BEFORE_S, LONGEST_BEFORE_S)
-    lasting = statistics.median(to_number(event.get("duration")) or 0.0 for own in chosen for event in own)
+    lasting = statistics.median(to_number(trial.event.get("duration")) or 0.0 for own in by_run for trial in own)
     # A short duration is that of a cue, not of the trial.
     after = min(spacing - before, lasting if lasting >= 2 else math.inf)
-    return before, _in_tenths(after, SHORTEST_AFTER_S, LONGEST_AFTER_S), spacing
+    return Timing(before, _in_tenths(after, SHORTEST_AFTER_S, LONGEST_AFTER_S), spacing)
+
+
+def _timing_of_answers(by_run: list[list[Trial]]) -> Timing | None:
+    """Around the answer, from before its cue; None where the cues leave no room for a baseline."""
+    pause = quantile([later.onset - trial.end for own in by_run for trial, later in pairwise(own) if trial.answer], 0.1)
+    if pause < SHORTEST_PAUSE_S:
+        return None
+    delay = quantile([trial.end - trial.onset for own in by_run for trial in own if trial.answer], 0.9)
+    before = _in_tenths(delay + 0.5, 1, LONGEST_AFTER_S)
+    return Timing(before, _in_tenths(pause / 2, SHORTEST_AFTER_S, LONGEST_BEFORE_S), _spacing(by_run), pause)
+
+
+def _spacing(by_run: list[list[Trial]]) -> float:
+    onsets = [sorted({trial.onset for trial in own}) for own in by_run]
+    return quantile([later - earlier for own in onsets for earlier, later in pairwise(own)], 0.1)
 
 
 def _in_tenths(seconds: float, least: float, most: float) -> float:

@@ -1,0 +1,201 @@
+"""Sorting a task's trials into conditions: by label, by hand, and by their answers."""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field, replace
+from functools import partial
+from typing import Any
+
+from premotor.cleaning.flip import OTHER_SIDE
+from premotor.cli.proposal.draft import some, unique_name
+from premotor.cli.proposal.people import Side, side_in, words_of
+from premotor.cli.proposal.trials import FEWEST_TRIALS, NOT_LABELS, Trial, TrialPlan
+from premotor.core.labels import NOT_APPLICABLE, Row, label_key, natural_key
+from premotor.dataset.survey.overview import Described
+
+PARETIC, OTHER, CORRECT, WRONG = "paretic", "other", "correct", "wrong"
+MOST_KINDS_OF_CUE = 4
+
+_HAND = re.compile(r"\b(hand|limb|arm|foot|leg|effector)\b|^side$")
+_SIDE = re.compile(r"\b(left|right)\b")
+_MARK = re.compile(r"\b(correct(ness)?|accura(cy|te)|acc|outcome|success|hit|result)\b")
+_MARK_OF_ERRORS = re.compile(r"^(is )?(error|wrong|incorrect)$")
+_YES, _NO = {"1", "1 0", "true", "yes", "y"}, {"0", "0 0", "false", "no", "n"}
+_RIGHT_ANSWER, _WRONG_ANSWER = (
+    re.compile(rf"\b({words})\b") for words in ("correct|hit|success", "wrong|incorrect|error|failure")
+)
+
+Rule = dict[str, Any]
+Visit = tuple[str, str]
+"""A participant and a session."""
+
+
+@dataclass(frozen=True)
+class Condition:
+    name: str
+    rules: list[Rule]
+    """Any of these selects a trial."""
+    visits: frozenset[Visit]
+    """Those that have enough of its trials."""
+    factors: dict[str, str] = field(default_factory=dict)
+    is_aside: bool = False
+    """Whether it pools the others' trials, to tell correct answers from wrong ones."""
+
+    @property
+    def written(self) -> Rule | list[Rule]:
+        if self.rules[1:]:
+            return self.rules
+        return self.rules[0] | ({"factors": self.factors} if self.factors else {})
+
+
+@dataclass(frozen=True)
+class _Selection:
+    """Labels by column, of the trial's own event and of its answer."""
+
+    name: str
+    own: dict[str, list[str]]
+    answer: dict[str, list[str]] = field(default_factory=dict)
+    is_withheld: bool = False
+
+    def takes(self, trial: Trial) -> bool:
+        if bool(trial.answer) != bool(self.answer and not self.is_withheld):
+            return False
+        return _holds(trial.event, self.own) and (not trial.answer or _holds(trial.answer, self.answer))
+
+    def narrowed(self, column: "_Column", labels: list[str], name: str) -> "_Selection":
+        if column.of_answer:
+            return replace(self, name=name, answer=self.answer | {column.name: labels})
+        return replace(self, name=name, own=self.own | {column.name: labels})
+
+
+@dataclass(frozen=True)
+class _Column:
+    name: str
+    of_answer: bool
+    labels: list[str]
+
+
+def plan_conditions(plan: TrialPlan, runs: list[Described], sides: list[Side]) -> tuple[list[Condition], list[str]]:
+    """The conditions, and what was guessed for them besides their labels."""
+    answer = {plan.column: plan.pairing.answers} if plan.pairing else {}
+    cues = plan.pairing.cues if plan.pairing else plan.labels
+    selections = [_Selection(plan.meanings[one], {plan.column: [one]}, answer, one not in cues) for one in plan.labels]
+    columns, guesses = _columns(plan), []
+    mark = _mark(columns, plan) if plan.pairing else None
+    if len(selections) == 1 and (
+        column := _telling_column([one for one in columns if not mark or one != mark[0]], plan)
+    ):
+        guesses.append(f"They are parted by {'the answer' if column.of_answer else column.name}.")
+        selections = [selections[0].narrowed(column, [one], _spelt_out(one, plan)) for one in column.labels]
+    asides = []
+    if mark:
+        column, right, wrong = mark
+        guesses.append(f"A correct answer has {column.name}: {some(right)}.")
+        pooled = _Selection("", {plan.column: [label for label in plan.labels if label in cues]}, answer)
+        asides = [pooled.narrowed(column, right, CORRECT), pooled.narrowed(column, wrong, WRONG)]
+        selections = [one if one.is_withheld else one.narrowed(column, right, one.name) for one in selections]
+    if asides and len(selections) == 1:
+        selections = []
+    unopened = frozenset(visit_of(run) for run in runs if run.events is None)
+
+    def condition(name: str, rules: list[Rule], takes: Callable[[Trial], bool]) -> Condition:
+        counts = Counter(visit_of(trial.run) for trial in plan.trials if takes(trial))
+        return Condition(name, rules, unopened | {visit for visit, count in counts.items() if count >= FEWEST_TRIALS})
+
+    conditions = []
+    for kind, hands in _pairs_of_hands(selections).items() if sides else ():
+        selections = [one for one in selections if one not in hands.values()]
+        for name in (PARETIC, OTHER):
+            moved = [(one, hands[OTHER_SIDE[one.hemisphere] if name == PARETIC else one.hemisphere]) for one in sides]
+            rules = [_rule(selection, plan, side.cells) for side, selection in moved]
+            conditions.append(condition(f"{name} {kind}", rules, partial(_is_moved, moved)))
+    if conditions:
+        guesses.append("Left and right name the hand that moves, and the paretic one is opposite to the lesion.")
+        guesses += ["In controls, the right hand stands in for it."] * any(side.is_healthy for side in sides)
+    conditions += [condition(one.name, [_rule(one, plan, {})], one.takes) for one in selections]
+    pooled_ones = [condition(one.name, [_rule(one, plan, {})], one.takes) for one in asides]
+    return named_apart([*conditions, *(replace(one, is_aside=True) for one in pooled_ones)]), guesses
+
+
+def named_apart(conditions: Iterable[Condition]) -> list[Condition]:
+    named: dict[str, Condition] = {}
+    for condition in conditions:
+        name = unique_name(condition.name, named)
+        named[name] = replace(condition, name=name)
+    return list(named.values())
+
+
+def visit_of(run: Described) -> Visit:
+    return run.recording.participant, run.recording.session
+
+
+def one_or_more(labels: list[str]) -> str | list[str]:
+    return labels if labels[1:] else labels[0]
+
+
+def _holds(row: Row, wanted: dict[str, list[str]]) -> bool:
+    return all(label_key(row.get(column, "")) in map(label_key, labels) for column, labels in wanted.items())
+
+
+def _is_moved(moved: list[tuple[Side, _Selection]], trial: Trial) -> bool:
+    return any(trial.run.recording.participant in side.members and one.takes(trial) for side, one in moved)
+
+
+def _rule(selection: _Selection, plan: TrialPlan, person: dict[str, str]) -> Rule:
+    rule: Rule = {column: one_or_more(labels) for column, labels in selection.own.items()} | person
+    if plan.pairing:
+        answer: Rule = {column: one_or_more(labels) for column, labels in selection.answer.items()}
+        rule["not_followed_by" if selection.is_withheld else "followed_by"] = answer | {"within": plan.pairing.within}
+    return rule
+
+
+def _columns(plan: TrialPlan) -> list[_Column]:
+    """Those that nearly all trials, or their answers, fill with one of a few labels."""
+    trials = [trial for trial in plan.trials if trial.answer or not plan.pairing]
+    found = []
+    for of_answer in (False, True):
+        rows = [row for trial in trials if (row := trial.answer if of_answer else trial.event)]
+        for name in dict.fromkeys(name for row in rows for name in row):
+            cells = [row[name] for row in rows if row.get(name, NOT_APPLICABLE) != NOT_APPLICABLE]
+            labels = sorted({label_key(cell): cell for cell in cells}.values(), key=natural_key)
+            if 2 <= len(labels) <= MOST_KINDS_OF_CUE and len(cells) >= 0.9 * len(rows):
+                found += [] if NOT_LABELS.search(name.lower()) else [_Column(name, of_answer, labels)]
+    return found
+
+
+def _telling_column(columns: list[_Column], plan: TrialPlan) -> _Column | None:
+    """What parts trials that share a label: a hand, or else what the cue showed."""
+    hands = [one for one in columns if _HAND.search(words_of(one.name)) and all(map(side_in, one.labels))]
+    hands += [one for one in columns if all(_SIDE.search(words_of(_spelt_out(label, plan))) for label in one.labels)]
+    shown = [one for one in columns if not one.of_answer and "file" not in one.name and one.labels[0][0].isalpha()]
+    return next(iter(hands + (shown if plan.pairing else [])), None)
+
+
+def _spelt_out(label: str, plan: TrialPlan) -> str:
+    return side_in(label) or plan.meanings.get(label, label)
+
+
+def _mark(columns: list[_Column], plan: TrialPlan) -> tuple[_Column, list[str], list[str]] | None:
+    """The column that tells correct answers from wrong ones, with the labels of each."""
+    for column in sorted(columns, key=lambda column: not column.of_answer):
+        name = words_of(column.name)
+        yes, no = (_NO, _YES) if _MARK_OF_ERRORS.search(name) else (_YES, _NO) if _MARK.search(name) else ((), ())
+        meanings = plan.meanings if column.name == plan.column else {}
+        words = {label: words_of(meanings.get(label, label)) for label in column.labels}
+        right = [label for label in words if words[label] in yes or _RIGHT_ANSWER.search(words[label])]
+        wrong = [label for label in words if words[label] in no or _WRONG_ANSWER.search(words[label])]
+        if right and wrong and (column.of_answer or column.name != plan.column):
+            return column, right, wrong
+    return None
+
+
+def _pairs_of_hands(selections: list[_Selection]) -> dict[str, dict[str, _Selection]]:
+    """The left and the right one of each kind. The kind has a name only if there are several, as hand and foot."""
+    kinds: dict[str, dict[str, _Selection]] = {}
+    for selection in selections:
+        words = side_in(selection.name) or words_of(selection.name)
+        if len(sides := _SIDE.findall(words)) == 1:
+            kinds.setdefault(_SIDE.sub("", words).strip(), {})[sides[0]] = selection
+    pairs = {kind: own for kind, own in kinds.items() if len(own) == 2}
+    return pairs if len(pairs) > 1 else dict(zip([""], pairs.values(), strict=False))
