@@ -21,6 +21,7 @@ from premotor.stats.data.settings import StatisticalTest
 MOST_LEVELS = 8
 MOST_SESSIONS = 12
 MOST_CELLS = 24
+_NAMED_FIRST = ("site", "condition", "band")
 _AXES = ("time", "frequency", "channel", "pair", "voxel", "density")
 
 
@@ -50,10 +51,23 @@ class Design:
     @cached_property
     def _sessions(self) -> dict[str, Row]:
         recordings = [run.recording for run in self._dataset.described if self._epochs.takes_task(run.recording.task)]
+        visits = sorted({(one.participant, one.session) for one in recordings})
+        try:
+            cells = [session_cells(self._dataset, *visit) for visit in visits]
+        except PremotorError:
+            # A table that no one asked figures to read must not stop the study.
+            if self._analysis.figures.by:
+                raise
+            cells = [{} for _ in visits]
         return {
-            session_label(*whose): session_cells(self._dataset, *whose) | {PARTICIPANT: whose[0], "session": whose[1]}
-            for whose in sorted({(one.participant, one.session) for one in recordings})
+            session_label(participant, session): own | {PARTICIPANT: participant, "session": session}
+            for (participant, session), own in zip(visits, cells, strict=True)
         }
+
+    @cached_property
+    def _joined_columns(self) -> dict[str, list[str]]:
+        paths = {file: Path(file).expanduser() for test in self._tests.values() for file in test.join}
+        return {file: read_table(path).columns if path.is_file() else [] for file, path in paths.items()}
 
     @cached_property
     def _columns(self) -> list[str]:
@@ -103,12 +117,13 @@ class Design:
                 said.append(f"Not drawn, as the tests leave them out: {self._named(untested)}.")
         averaging = [test for test in self._tests.values() if {*test.average} & {*self._of_conditions}]
         pools = [self._chosen(self._conditions, self._kept(test)) for test in averaging if self._pools_all(test)]
+        chosen = [test.where for test in self._splitting(factors) or self._tests.values()] if factors else []
         return Grouping(
             factors=factors,
             sessions=drawn,
             conditions=list(self._conditions),
             pools=[list(pool) for pool in sorted({tuple(pool) for pool in pools}) if len(pool) > 1 and factors],
-            sites=sorted({site for test in self._tests.values() for site in test.where.get("site", [])}),
+            first=sorted({label for where in chosen for key in _NAMED_FIRST for label in where.get(key, [])}),
             tested=[one for name, test in sorted(self._tests.items()) for one in self._tested(name, test)],
             left_out=" ".join(filter(None, said)),
         )
@@ -184,7 +199,7 @@ class Design:
         """Our column that a test means by this name; None if it means one of another table, or an array's axis."""
         if name == "session" or name in self._of_conditions:
             return name
-        joined = [read_table(path).columns for file in test.join if (path := Path(file).expanduser()).is_file()]
+        joined = [self._joined_columns[file] for file in test.join]
         others = [*test.variables, *DESIGN, *self._analysis.columns, *(_AXES if test.on_arrays else ())]
         if name != PARTICIPANT and any(find_column(name, columns) for columns in [others, *joined]):
             return None

@@ -104,7 +104,7 @@ class Split:
 
     @property
     def conditions(self) -> list[str]:
-        return list(dict.fromkeys(label for part in self._parts.values() for label in part))
+        return self.grouping.in_turn(dict.fromkeys(label for part in self._parts.values() for label in part))
 
     def at(self, cell: Cell, **place: Any) -> tuple[Array, Array, Array] | None:
         """The mean, the margin and n at a place; None where no one has a value."""

@@ -193,7 +193,7 @@ def _draw_panel(axes: Any, panel: _Panel, x: Array, how: Curves) -> None:
     if how.about_zero or panel.lines[0].cell.compared:
         axes.axhline(0, color=GREY, linewidth=0.6)
     if how.along == "time":
-        axes.axvline(0, color=GREY, linewidth=0.6)
+        axes.axvline(0, 0.2, 0.82 if how.windows else 1, color=GREY, linewidth=0.6)
     mark_windows(axes, how.windows)
     for line in panel.lines:
         axes.plot(x, line.mean, linewidth=1.1, label=f"{line.name} (n = {line.n})", **line.style)

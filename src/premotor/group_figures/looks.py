@@ -38,18 +38,23 @@ def image_look(split: Split, up: str, across: str, windows: Mapping[str, tuple[f
         outline(axes, tile.marked, extent)
         axes.set(xlim=extent[:2], ylim=extent[2:][:: -1 if named else 1])
         axes.locator_params(nbins=4)
+        if windows:
+            # The windows get a strip of their own above the image.
+            axes.set_yticks([tick for tick in axes.get_yticks() if extent[2] <= tick <= extent[3]])
+            axes.set_ylim(extent[2], extent[3] + 0.28 * (extent[3] - extent[2]))
+            axes.spines.left.set_bounds(*extent[2:])
         axes.tick_params(labelsize=7, pad=1)
         axes.set_xlabel("Time (s)" if across == "time" else "Frequency (Hz)", fontsize=8)
-        axes.xaxis.set_label_coords(0.5, -0.2 / (2.1 if named else 1.3))
+        axes.xaxis.set_label_coords(0.5, -0.2 / (2.1 if named else 1.5))
         if named:
             name_ticks(axes.yaxis, labels)
         else:
-            axes.axvline(0, color=GREY, linewidth=0.6)
+            axes.vlines(0, *extent[2:], color=GREY, linewidth=0.6)
             axes.set_ylabel("Frequency (Hz)", fontsize=8)
             axes.yaxis.set_label_coords(-0.14, 0.5)
-        mark_windows(axes, windows, 0.1)
+        mark_windows(axes, windows, 0.09)
 
-    return Look((up, across), (1.75, 2.1 if named else 1.3), paint, "Outlines mark", (0.42, 0.38))
+    return Look((up, across), (1.75, 2.1 if named else 1.5), paint, "Outlines mark", (0.42, 0.38))
 
 
 def outline(axes: Any, mask: Array, extent: Sequence[float], **style: Any) -> None:
@@ -76,7 +81,7 @@ def node_look(names: Sequence[str], points: Array) -> Look:
 
 def draw_matrix(axes: Any, values: Array, marked: Array, names: Sequence[str], scale: dict[str, Any]) -> None:
     axes.imshow(values, interpolation="none", **scale)
-    axes.plot(*np.nonzero(marked)[::-1], ".", color="black", markersize=min(5, 60 / len(names)))
+    axes.plot(*np.nonzero(marked)[::-1], "o", color="white", mec="black", mew=0.5, ms=min(4, 60 / len(names)))
     name_ticks(axes.xaxis, names, rotation=90)
     name_ticks(axes.yaxis, names)
 

@@ -37,7 +37,7 @@ def shown_sites(
     most = MOST_SITES
     if grouping.factors:
         most = min(most, max(_FEWEST_SITES, most_rows // (len(held) + len(grouping.pools))))
-    sites = central_sites(sites, most, grouping.sites)
+    sites = grouping.in_turn(central_sites(sites, most, grouping.first))
     # A derived condition may have a site of its own.
     for own_sites in held.values():
         sites += [] if own_sites.keys() & set(sites) else list(own_sites)[:1]

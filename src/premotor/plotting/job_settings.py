@@ -1,5 +1,6 @@
 """What a job that only draws is told."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from premotor.core.job import JobSettings
@@ -42,11 +43,14 @@ class Grouping:
     """Those of the epochs, without any that the analysis derives."""
     pools: list[list[str]] = field(default_factory=list)
     """Conditions whose mean is drawn too, because a test averages them."""
-    sites: list[str] = field(default_factory=list)
-    """Those that tests name, which are drawn first."""
+    first: list[str] = field(default_factory=list)
+    """The sites, conditions and bands that tests name, which are drawn first."""
     tested: list[Tested] = field(default_factory=list)
     left_out: str = ""
     """Sentences that name who is not drawn, and why."""
+
+    def in_turn(self, labels: Iterable[str]) -> list[str]:
+        return sorted(labels, key=lambda label: label not in self.first)
 
 
 @dataclass(frozen=True)

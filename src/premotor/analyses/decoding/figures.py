@@ -41,7 +41,9 @@ def draw(job: Job[DecodingSettings]) -> None:
             )
         grouping = job.settings.grouping
         # A decoder's conditions are its classes, which no accuracy or pattern is split by.
-        grouping = replace(grouping, factors=[one for one in grouping.factors if not one.of_conditions], pools=[])
+        grouping = replace(
+            grouping, factors=[one for one in grouping.factors if not one.of_conditions], pools=[], first=[]
+        )
         add_measures_by_group(gallery, "accuracy", whole, grouping, {"accuracy": "Accuracy"}, ["model"])
         gallery.add("accuracy", _accuracies(whole, models, settings.stage_column), caption, whole)
         for part in settings.each:

@@ -72,7 +72,9 @@ def _of_kind(sessions: list[SessionArray], derived: list[str], is_derived: bool)
 
 def _add_courses(gallery: Gallery, job: StageJob[Erd], courses: list[SessionArray], windows: Windows) -> None:
     clusters = Clusters.of(job, "sites")
-    for number, band in enumerate(job.settings.analysis.bands, 1):
+    bands = job.settings.analysis.bands
+    for band in job.settings.grouping.in_turn(bands):
+        number = bands.index(band) + 1
         own = [replace(session, array=session.array.take("band", [band])) for session in courses]
         name, how = band if band.isalnum() else number, Curves(f"Change of {band} power (%)", windows=windows)
         caption = f"The {band} band's power against the reference, with 95% confidence bands over participants."

@@ -34,7 +34,7 @@ def draw(job: Job[FigureSettings]) -> None:
             sided = [site for site in every if site.endswith(("_left", "_right", "_lesioned"))]
             how = Curves(f"Power ({sites[0].array.unit})", "frequency", about_zero=False)
             caption = "Mean spectra with their 95% confidence bands."
-            among = [*sided, *grouping.sites] if sided else []
+            among = [*sided, *grouping.first] if sided else []
             add_curves(gallery, "spectra", sites, grouping, Clusters.of(job, "sites"), how, caption, among)
         if channels := read_arrays(job.inputs["arrays"], "channels"):
             _add_band_maps(gallery, channels, grouping, Clusters.of(job, "channels"))
