@@ -123,7 +123,7 @@ class Design:
             sessions=drawn,
             conditions=list(self._conditions),
             pools=[list(pool) for pool in sorted({tuple(pool) for pool in pools}) if len(pool) > 1 and factors],
-            first=sorted({label for where in chosen for key in _NAMED_FIRST for label in where.get(key, [])}),
+            first=sorted({own[0] for where in chosen for key in _NAMED_FIRST if len(own := where.get(key, [])) == 1}),
             tested=[one for name, test in sorted(self._tests.items()) for one in self._tested(name, test)],
             left_out=" ".join(filter(None, said)),
         )

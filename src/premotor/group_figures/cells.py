@@ -86,7 +86,12 @@ class Split:
             self.factors = [Factor("session", sorted(set(level_of.values()), key=session_order), level_of)]
         self._blank = {"session": NOT_APPLICABLE} if sessions_apart else {}
         self._parts = self._condition_parts(grouping.pools if pooled and self.is_grouped else [])
-        self.people = self._people(sessions)
+        visits = self._visits(sessions)
+        self._averages_sessions = any(arrays[1:] for people in visits.values() for arrays in people.values())
+        self.people = {
+            levels: {name: mean_of_known(arrays) for name, arrays in people.items()}
+            for levels, people in visits.items()
+        }
         self.paired = [factor.name for factor in self.factors if self._is_paired(factor.name)]
         self.averages = {cell: average for cell in self._cells() if (average := self._average(cell))}
 
@@ -122,12 +127,13 @@ class Split:
 
     def note(self) -> str:
         """For the caption."""
+        said = " A participant's sessions are averaged first." * self._averages_sessions
         if not self.is_grouped:
-            return ""
-        said = f"By {' and '.join(factor.name for factor in self.factors)}; a participant counts once in each."
+            return said.strip()
+        said = f"By {' and '.join(factor.name for factor in self.factors)}; a participant counts once in each.{said}"
         for name in dict.fromkeys(name for cell in self.averages for name in cell.compared):
             how = "is paired, among those who have both" if name in self.paired else "has Welch's interval"
-            said += f" The difference in {name} {how}."
+            said += f" The difference by {name} {how}."
         said += " × marks the difference between differences." * any(cell.compared[1:] for cell in self.averages)
         return f"{said} {self.grouping.left_out}".strip()
 
@@ -166,7 +172,8 @@ class Split:
         names = [factor.name for factor in self.factors if factor.of_conditions]
         return self._parts.get(tuple(entry for entry in levels if entry[0] in names), {})
 
-    def _people(self, sessions: list[SessionArray]) -> dict[Levels, People]:
+    def _visits(self, sessions: list[SessionArray]) -> dict[Levels, dict[str, list[Array]]]:
+        """In each group, every participant's sessions."""
         visits: dict[Levels, dict[str, list[Array]]] = {}
         for session in sessions:
             own = {factor.name: self._level(factor, session) for factor in self.factors if not factor.of_conditions}
@@ -181,10 +188,7 @@ class Split:
                 )
                 if np.isfinite(values).any():
                     visits.setdefault(levels, {}).setdefault(session.participant, []).append(values)
-        return {
-            levels: {name: mean_of_known(arrays) for name, arrays in people.items()}
-            for levels, people in visits.items()
-        }
+        return visits
 
     def _is_paired(self, factor: str) -> bool:
         held = {(name, dict(own)[factor]) for own in self.people if factor in dict(own) for name in self.people[own]}

@@ -67,14 +67,14 @@ class Clusters:
 
 
 def _significant(table: Path, points: Path, alpha: float) -> list[Row]:
-    """In a family of tests, a point's p is raised as much as its member's was."""
+    """As in the test's own figures, a member of a family that fails its correction has none."""
     rows = [row for row in read_table(points).rows if _number(row, "p") < alpha]
     found = []
     for result in read_table(table).rows if rows else []:
         columns = list(result)
         member = {column: result[column] for column in columns[: columns.index("term")]}
-        raised = np.fmax(_number(result, "p_adjusted") / (_number(result, "p") or np.nan), 1)
-        found += [row for row in rows if _has(row, member) and _number(row, "p") * raised < alpha]
+        if not _number(result, "p_adjusted") >= alpha:
+            found += [row for row in rows if _has(row, member)]
     return found
 
 

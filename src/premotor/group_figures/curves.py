@@ -14,7 +14,7 @@ from premotor.group_figures.clusters import Clusters, Place
 from premotor.group_figures.sites import at_sites, shown_sites
 from premotor.io.arrays import Array, SessionArray, in_window
 from premotor.plotting.gallery import Gallery
-from premotor.plotting.grid import like_panels, mark_windows
+from premotor.plotting.grid import like_panels, mark_windows, wrapped
 from premotor.plotting.job_settings import Grouping
 from premotor.plotting.style import DASHES, GREY, MUTED, colours
 
@@ -149,9 +149,10 @@ def _draw(rows: list[list[_Panel]], split: Split, clusters: Clusters, how: Curve
     lines = [row[start : start + columns] for row in rows for start in range(0, len(row), columns)]
     is_shared = how.panels == "site" and (how.about_zero or not any(cell.compared for cell in split.averages))
     size = (min(5.0, 10.4 / columns - 0.35) if columns < 4 else 2.45, 2.2)
-    figure, grid = like_panels(
-        len(lines), columns, size, title_lines=1 + split.is_grouped + (len(lines) > 1), own_heights=not is_shared
-    )
+    titles = {panel.title: wrapped(panel.title, size[0] + 0.3, 9) for row in rows for panel in row}
+    # One line more leaves room for the ticks of the row above.
+    title_lines = 1 + max(title.count("\n") for title in titles.values()) + (len(lines) > 1)
+    figure, grid = like_panels(len(lines), columns, size, title_lines=title_lines, own_heights=not is_shared)
     x = np.array(split.axes[how.along])
 
     def scale(panel: _Panel) -> tuple[Any, bool]:
@@ -169,6 +170,7 @@ def _draw(rows: list[list[_Panel]], split: Split, clusters: Clusters, how: Curve
             if index >= len(panels) or not (panel := panels[index]).lines:
                 axes.set_axis_off()
                 continue
+            axes.set_title(titles[panel.title], fontsize=9)
             _draw_panel(axes, panel, x, how)
             axes.tick_params(labelbottom=True)
             axes.set_ylim(limits[scale(panel)])
@@ -176,8 +178,8 @@ def _draw(rows: list[list[_Panel]], split: Split, clusters: Clusters, how: Curve
             if said is None:
                 axes.set_ylabel("" if how.panels == "measure" else how.label)
                 axes.tick_params(labelleft=True)
-            # One legend serves the panels that have the same n.
-            if (names := axes.get_legend_handles_labels()[1]) != said:
+            # Without groups, one legend serves the panels that have the same n.
+            if (names := axes.get_legend_handles_labels()[1]) != said or split.is_grouped:
                 corner = "lower left" if how.along == "time" else "upper right"
                 room = {"handlelength": 1.2, "columnspacing": 0.8, "labelspacing": 0.25, "borderpad": 0.2}
                 axes.legend(fontsize=7.5, loc=corner, ncols=1 + (len(names) > 3), borderaxespad=0.9, **room)
@@ -188,7 +190,6 @@ def _draw(rows: list[list[_Panel]], split: Split, clusters: Clusters, how: Curve
 
 
 def _draw_panel(axes: Any, panel: _Panel, x: Array, how: Curves) -> None:
-    axes.set_title(panel.title, fontsize=9)
     axes.set_xlim(x[0], x[-1])
     if how.about_zero or panel.lines[0].cell.compared:
         axes.axhline(0, color=GREY, linewidth=0.6)

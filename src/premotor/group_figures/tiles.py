@@ -16,10 +16,12 @@ from premotor.group_figures.cells import Cell, Split
 from premotor.group_figures.clusters import Clusters, Place
 from premotor.io.arrays import Array
 from premotor.plotting.gallery import Gallery
+from premotor.plotting.grid import wrapped
 from premotor.plotting.style import DIVERGING
 
 # In inches: the widest figure, and the room for the colour bars, a row's heading and a map's title.
 _WIDTH, _BARS, _HEADING, _TITLE = 11.0, 0.65, 0.25, 0.36
+_LINE = 0.13
 
 
 @dataclass(frozen=True)
@@ -123,7 +125,10 @@ def _scale(tiles: list[Tile], cmap: str) -> dict[str, Any]:
 
 
 def _draw(rows: dict[str, list[tuple[str, Tile]]], split: Split, look: Look, label: str, cmap: str) -> Figure:
-    step = look.size[0] + look.margins[0], look.size[1] + look.margins[1] + _TITLE
+    across_one = look.size[0] + look.margins[0]
+    titles = {title: wrapped(title, across_one, 8) for row in rows.values() for title, _ in row}
+    title_room = _TITLE + _LINE * max(title.count("\n") for title in titles.values())
+    step = across_one, look.size[1] + look.margins[1] + title_room
     widest, most = max(map(len, rows.values())), max(2, int(_WIDTH / step[0]))
     columns = -(-widest // -(-widest // most))
     if widest > most and split.is_grouped and len(split.factors) > 1 and len(split.factors[-1].levels) <= most:
@@ -153,12 +158,10 @@ def _draw(rows: dict[str, list[tuple[str, Tile]]], split: Split, look: Look, lab
         figure.text(*box(left + 0.1, top, 0, 0.17)[:2], heading, fontweight="bold")
         for index, (title, tile) in enumerate(row):
             down, across = divmod(index, columns)
-            corner = left + across * step[0] + look.margins[0], top + _HEADING + down * step[1] + _TITLE
+            corner = left + across * step[0] + look.margins[0], top + _HEADING + down * step[1] + title_room
             axes = figure.add_axes(box(*corner, *look.size))
             look.paint(axes, tile, scales[bool(tile.cell.compared)])
-            axes.set_title(
-                f"{title}\nn = {tile.n.max():.0f}".strip(), fontsize=8 if len(title) < 16 * step[0] else 6.5, pad=3
-            )
+            axes.set_title(f"{titles[title]}\nn = {tile.n.max():.0f}".strip(), fontsize=8, pad=3)
             if across:
                 axes.set_ylabel("")
     return figure

@@ -1,6 +1,7 @@
 """Like panels with fixed margins. Matplotlib's own layout measures every tick, which takes longer than drawing."""
 
 import math
+import textwrap
 from collections.abc import Mapping
 from typing import Any
 
@@ -43,6 +44,16 @@ def add_bar(figure: Figure, colours: Any, label: str) -> None:
     length = min(0.7, 2.8 / height)
     place = (1 - (_BAR - 0.15) / width, (1 - length) / 2, 0.13 / width, length)
     figure.colorbar(colours, cax=figure.add_axes(place), label=label)
+
+
+def wrapped(title: str, inches: float, fontsize: float) -> str:
+    """A title within that width, broken between its parts where that is enough."""
+    letters = int(inches * 72 / (0.55 * fontsize))
+    lines = []
+    for line in title.splitlines():
+        parts = line.replace(" × ", "\n× ").replace(", ", ",\n", 1).splitlines() if len(line) > letters else [line]
+        lines += [piece for part in parts for piece in textwrap.wrap(part, letters, break_long_words=False)]
+    return "\n".join(lines)
 
 
 def mark_windows(axes: Any, windows: Mapping[str, tuple[float, float]], step: float = 0.08) -> None:

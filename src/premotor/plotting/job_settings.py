@@ -44,7 +44,7 @@ class Grouping:
     pools: list[list[str]] = field(default_factory=list)
     """Conditions whose mean is drawn too, because a test averages them."""
     first: list[str] = field(default_factory=list)
-    """The sites, conditions and bands that tests name, which are drawn first."""
+    """The sites, conditions and bands that a test singles out, which are drawn first."""
     tested: list[Tested] = field(default_factory=list)
     left_out: str = ""
     """Sentences that name who is not drawn, and why."""

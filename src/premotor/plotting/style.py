@@ -63,5 +63,6 @@ def colours(labels: Sequence[str]) -> dict[str, str]:
     if not any(label in own for label in labels):
         return {label: MUTED[index % len(MUTED)] for index, label in enumerate(labels)}
     # Conditions that an analysis derives stand beside those of the epochs.
-    spare = cycle([colour for colour in PALETTE + MUTED if colour not in own.values()] or MUTED)
+    unused = [colour for colour in ("#000000", *PALETTE, *MUTED) if colour not in own.values()]
+    spare = cycle(dict.fromkeys(unused or MUTED))
     return {label: own.get(label) or next(spare) for label in labels}
