@@ -43,6 +43,7 @@ rule compare_alternatives:
         summary=result("alternatives/summary.tsv"),
         comparison=result("alternatives/comparison.tsv"),
         measures=result("alternatives/measures.tsv"),
+        dictionaries=[result(f"alternatives/{name}.json") for name in ("summary", "comparison", "measures")],
         sentences=result("alternatives/summary.txt"),
         figures=directory(result("figures/alternatives")),
         record=step.record,

@@ -3,7 +3,10 @@ other = step.split(lambda one: one.outputs == step.steps[0].outputs)
 
 
 rule fit_cleaning:
-    """Find one session's breaks and bad channels, fit its ICA, and score each component."""
+    """Find one session's breaks and bad channels, fit its ICA, and score each component.
+
+    It obeys the decisions on channels and breaks. The model holds all that cleaning needs; ica.fif is for users.
+    """
     input:
         recordings=step.reads(dataset_file("*")),
         note=step.out_of_date,
@@ -45,7 +48,10 @@ step = study.jobs("apply_cleaning", per="session")
 
 
 rule apply_cleaning:
-    """Remove the artefact components, interpolate bad channels, re-reference and filter one session."""
+    """Remove the artefact components, interpolate bad channels, re-reference and filter one session.
+
+    It obeys the decisions on components, and mirrors the cap where `flip` says so.
+    """
     input:
         recordings=step.reads(dataset_file("*")),
         model=step.reads(session_file("desc-cleaning_model.json")),
@@ -87,6 +93,7 @@ rule list_events:
         note=step.out_of_date,
     output:
         events=session_file("task-all_desc-clean_events.tsv"),
+        dictionary=session_file("task-all_desc-clean_events.json"),
         record=step.record,
     log:
         step.log,

@@ -4,7 +4,11 @@
 # {home} is empty, except where an alternative needs a step under other settings: then it is a folder of its own.
 # {epochs}, {detector}, {analysis}, {test} and {alternative} are the names in the config.
 #
-# Above each rule, `step` is set to the jobs that this study has for it. A rule with none is not run.
+# Above each rule, `step` is set to the jobs that this study has for it. A rule with none is not run. A second name
+# there, such as epochs_{epochs}, is what those jobs' logs, records and messages are called.
+#
+# The config and decisions.yaml are no rule's input. Each job gets just its own part of them, as its settings.
+# Of the dataset it gets just its own session's files: signals and sidecars for cleaning, and events for the trials.
 #
 #   step.reads(pattern)  the files of that pattern that the job needs; a job of the group needs every session's
 #   step.out_of_date     a note that is new only when the job's settings, code or inputs differ from its record

@@ -77,6 +77,7 @@ rule reliability:
     output:
         reliability=result("tables/reliability.tsv"),
         precision=result("tables/precision.tsv"),
+        dictionaries=[result("tables/reliability.json"), result("tables/precision.json")],
         record=step.record,
     log:
         step.log,

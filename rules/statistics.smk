@@ -6,6 +6,7 @@ rule test:
     input:
         tables=step.reads(result("tables/*.tsv")),
         arrays=step.reads(*analysis_files("arrays.npz")),
+        participants=step.reads(dataset_file("participants.tsv"), dataset_file("*_sessions.tsv")),
         own_tables=step.reads(OWN_FILES),
         note=step.out_of_date,
     output:

@@ -105,8 +105,13 @@ def test_overruling_a_component_refits_no_ica(study):
     assert planned_jobs(study) == jobs(FROM_APPLY, ["sub-01"]) | AFTER_EPOCHS
 
 
-@pytest.mark.parametrize("damage", [os.remove, lambda path: os.truncate(path, 100)])
-def test_a_result_that_is_lost_or_cut_off_is_made_again(study, damage):
+def older_of_the_same_size(path):
+    path.write_bytes(path.read_bytes()[::-1])
+    os.utime(path, (1e9, 1e9))
+
+
+@pytest.mark.parametrize("damage", [os.remove, lambda path: os.truncate(path, 100), older_of_the_same_size])
+def test_a_result_that_is_lost_cut_off_or_replaced_is_made_again(study, damage):
     damage(study / "results/sub-01/eeg/sub-01_desc-move_epo.fif")
     assert planned_jobs(study) == jobs(FROM_EPOCHS, ["sub-01"]) | AFTER_EPOCHS
 

@@ -58,6 +58,7 @@ def test_a_file_can_be_asked_for_by_its_name(study):
         (study / name).unlink()
     run = snakemake(study, *wanted)
     assert run.returncode == 0, run.stdout
+    assert "were not present" not in run.stdout
     assert len(mne.read_evokeds(study / wanted[1])) == 2 and (study / wanted[2]).read_bytes() == before
     assert "It has one for: sub-01, sub-02" in snakemake(study, "results/sub-09/eeg/sub-09_ica.fif").stdout
 
@@ -90,9 +91,10 @@ def test_a_report_names_what_was_touched_until_it_is_made_again(study):
     assert snakemake(study, "--touch", config=changed("analyses.cnv.means.late", [-0.5, 0])).returncode == 0
     assert snakemake(study, "--forcerun", "report").returncode == 0
     assert "--touch kept" in (study / "results/report.html").read_text()
-    assert snakemake(study, "--forcerun", "cnv_measure").returncode == 0
-    assert not read_tsv(study / "results/tables/cnv.tsv").equals(first)
+    assert (study / "results/methods.txt").read_text().startswith("WARNING")
+    (study / "results/provenance/touched.txt").unlink()
     assert snakemake(study).returncode == 0
+    assert not read_tsv(study / "results/tables/cnv.tsv").equals(first)
     assert "--touch kept" not in (study / "results/report.html").read_text()
 
 

@@ -48,8 +48,12 @@ class _TextLoader(yaml.SafeLoader):
         return node
 
 
+def _without_quotes(dumper: yaml.SafeDumper, text: Unquoted) -> yaml.ScalarNode:
+    return dumper.represent_scalar(dumper.resolve(yaml.ScalarNode, text, (True, False)), str(text))
+
+
 _TextLoader.add_constructor(_UNQUOTED_TAG, lambda _, node: Unquoted(node.value))
-yaml.SafeDumper.add_representer(Unquoted, lambda dumper, text: dumper.represent_str(str(text)))
+yaml.SafeDumper.add_representer(Unquoted, _without_quotes)
 
 
 def _mark_unquoted(node: yaml.Node) -> None:

@@ -38,7 +38,7 @@ def finished_job(folder, function, tables):
     record = str(results / "provenance/job.json")
     planned |= {"recipe": recipe, "inputs": {"tables": files}, "outputs": {"record": record}, "after": []}
     run_staged(json.loads(json.dumps(planned, default=str)))
-    expected = Expected(recipe, files, joint_lineage([]), str(results), Places(results, bids))
+    expected = Expected(recipe, files, joint_lineage([]), str(results), Places(results, bids), record)
     return lambda: expected.why_stale(read_record(record))
 
 

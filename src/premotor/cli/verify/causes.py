@@ -9,6 +9,7 @@ from premotor.core.errors import listing
 from premotor.core.text import read_json
 from premotor.workflow.cache import records
 from premotor.workflow.cache.records import Record
+from premotor.workflow.cache.standing import TOUCHED
 
 MOST_CHANGES_SHOWN = 5
 
@@ -32,6 +33,12 @@ def find_causes(published: Path, rerun: Path) -> dict[str, str]:
         for kind, detail in found:
             causes.setdefault(kind, f"{job}: {detail}")
     return causes
+
+
+def touched_jobs(results: Path) -> list[str]:
+    if not (results / records.TOUCHED_FILE).exists():
+        return []
+    return [job for job, record in _read_records(results).items() if TOUCHED in record and job != "report"]
 
 
 def left_over(results: Path) -> set[str]:

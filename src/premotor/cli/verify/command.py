@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from premotor.cli.verify.causes import find_causes, left_over, read_config
+from premotor.cli.verify.causes import find_causes, left_over, read_config, touched_jobs
 from premotor.cli.verify.tables import Tolerance, changed_conclusions, differences
-from premotor.core.errors import PremotorError
+from premotor.core.errors import PremotorError, listing
 from premotor.io.formats import results_format_fault
 from premotor.io.tables import Table, read_table
 
@@ -45,6 +45,9 @@ def verify(
     else:
         print(f"No conclusion changed, {at}.")
     _print_causes(find_causes(published, rerun), agree)
+    for folder in (published, rerun):
+        if jobs := touched_jobs(folder):
+            print(f"\nIn {folder}, --touch kept results that were out of date: {listing(jobs)}.")
     return agree and not conclusions
 
 

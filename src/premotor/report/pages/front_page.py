@@ -13,7 +13,7 @@ from premotor.report.pages.sections import embed_pictures, leading_section, show
 from premotor.report.summary import concern, left_out
 from premotor.report.summary.attention import needs_attention
 from premotor.report.summary.headlines import headlines
-from premotor.report.summary.job_settings import ReportSettings
+from premotor.report.summary.job_settings import TOUCH_WARNING, ReportSettings
 from premotor.report.summary.results import Results
 
 MOST_BYTES = 9_500_000
@@ -26,7 +26,9 @@ def write_report(job: Job[ReportSettings]) -> None:
     embed_pictures(results, content["sections"], MOST_BYTES - len(bare.encode()))
     page, _ = render("report.html", **content, in_archive=False)
     job.outputs["report"].write_text(page, encoding="utf-8")
-    job.outputs["methods"].write_text(content["methods"].plain(), encoding="utf-8")
+    untrue = [warning for warning in job.settings.warnings if warning.startswith(TOUCH_WARNING)]
+    caveat = "".join(f"WARNING: this text may not describe what was done. {warning}\n\n" for warning in untrue)
+    job.outputs["methods"].write_text(caveat + content["methods"].plain(), encoding="utf-8")
     write_description(job.outputs["description"].parent, job.settings.version)
     write_json(job.outputs["config"], job.settings.config.plain(), sort_keys=True)
     page, linked = render("report.html", **content, in_archive=True)

@@ -24,6 +24,10 @@ class Session:
         return session_label(self.participant, self.session)
 
 
+TOUCH_WARNING = "--touch kept the results of"
+"""How the warning begins that the methods text must carry too."""
+
+
 @dataclass(frozen=True)
 class Section:
     """A part of the report. Its files are results: tables, a folder of figures, and text to show first."""

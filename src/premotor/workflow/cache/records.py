@@ -17,6 +17,8 @@ from premotor.core.text import write_json
 from premotor.workflow.cache.fingerprint import content_digest, running_versions
 
 FOLDER = "provenance"
+# While it exists, the jobs that `--touch` let stand count as up to date.
+TOUCHED_FILE = f"{FOLDER}/touched.txt"
 SHARED_FOLDER = "alternatives/_shared"
 _HOME = re.compile(f"^{SHARED_FOLDER}/[^/]+/[^/]+/")
 Record = dict[str, Any]
@@ -68,12 +70,19 @@ def describe_inputs(inputs: Iterable[Path], places: Places) -> dict[str, Any]:
     }
 
 
-def write_record(path: Path, recipe: Record, inputs: Record, after: str, sizes: dict[str, int]) -> None:
+def describe_outputs(home: Path, names: Iterable[str]) -> Record:
+    """A file that is a link to another job's is that job's to watch, so it has no checksum here."""
+    found = {name: (home / name).stat() for name in names}
+    checksums = {name: checksum(home / name) for name, file in found.items() if file.st_nlink == 1}
+    return {"outputs": {name: file.st_size for name, file in found.items()}, "checksums": checksums}
+
+
+def write_record(path: Path, recipe: Record, inputs: Record, after: str, outputs: Record) -> None:
     """`after` sums up the jobs that made the inputs, and `lineage` sums up this one for those that follow."""
     recipe = portable(recipe)
     lineage = content_digest([recipe, {name: about and about["sha256"] for name, about in inputs.items()}, after])
     ran = {"recipe": recipe, "ran_with": running_versions(recipe.get("libraries", ())), "inputs": inputs}
-    write_json(path, ran | {"outputs": sizes, "after": after, "lineage": lineage})
+    write_json(path, ran | outputs | {"after": after, "lineage": lineage})
 
 
 def read_record(path: str) -> Record | None:
@@ -97,14 +106,14 @@ def changed_keys(before: Any, after: Any, place: str = "") -> Iterator[tuple[str
 
 
 def _describe(file: Path) -> dict[str, Any]:
-    return {"changed_ns": file.stat().st_ctime_ns, "sha256": _checksum(file)}
+    return {"changed_ns": file.stat().st_ctime_ns, "sha256": checksum(file)}
 
 
 def has_changed(file: Path, then: dict[str, Any]) -> bool:
     # No copy can fake the time of the last status change, as it can the time of modification.
-    return file.stat().st_ctime_ns != then["changed_ns"] and _checksum(file) != then["sha256"]
+    return file.stat().st_ctime_ns != then["changed_ns"] and checksum(file) != then["sha256"]
 
 
-def _checksum(file: Path) -> str:
+def checksum(file: Path) -> str:
     with file.open("rb") as stream:
         return hashlib.file_digest(stream, "sha256").hexdigest()

@@ -9,13 +9,16 @@ from premotor.workflow.cache.records import (
     Places,
     Record,
     changed_keys,
+    checksum,
     describe_inputs,
+    describe_outputs,
     has_changed,
     portable,
 )
 
 # What `--touch` declared the job to stand for. The rest of its record goes on saying what really ran.
 TOUCHED = "touched"
+_SAME_MOMENT_S = 2
 AFTER_EARLIER = "an earlier step was run again"
 
 
@@ -28,12 +31,13 @@ class Expected:
     after: str
     home: str
     places: Places
+    record_file: str
 
-    def why_stale(self, record: Record) -> str | None:
+    def why_stale(self, record: Record, honour_touch: bool = False) -> str | None:
         if not record:
             return "its record is damaged"
         reason = self.departure(record)
-        return self.departure(record[TOUCHED]) if reason and TOUCHED in record else reason
+        return self.departure(record[TOUCHED]) if reason and honour_touch and TOUCHED in record else reason
 
     def departure(self, record: Record) -> str | None:
         if record["recipe"] != (recipe := portable(self.recipe)):
@@ -45,20 +49,31 @@ class Expected:
             for name, then in record["inputs"].items():
                 if then and has_changed(files[name], then):
                     return f"{files[name].name} has changed"
-            for output, size in record["outputs"].items():
-                if os.stat(f"{self.home}/{output}").st_size != size:  # noqa: PTH116 (far quicker, for each file)
-                    return f"{Path(output).name} is not as it was written"
+            if output := self._replaced_output(record):
+                return f"{Path(output).name} is not as it was written"
         except OSError as error:
             return f"{Path(error.filename or 'a file').name} is missing or cannot be read"
         # After a run that stopped early, Snakemake goes by small inputs' checksums, and misses the files beside them.
         return None if record.get("after") == self.after else AFTER_EARLIER
 
-    def accept(self, path: Path, record: Record) -> None:
+    def _replaced_output(self, record: Record) -> str | None:
+        """Only a file whose date is not its record's is read, as reading all would take minutes."""
+        written, checksums = Path(self.record_file).stat().st_mtime, record.get("checksums", {})
+        for output, size in record["outputs"].items():
+            file = Path(f"{self.home}/{output}")
+            found = file.stat()
+            is_suspect = output in checksums and abs(found.st_mtime - written) > _SAME_MOMENT_S
+            if found.st_size != size or (is_suspect and checksum(file) != checksums[output]):
+                return output
+        return None
+
+    def accept(self, record: Record) -> None:
         """Let the job stand as it is. An output that is missing stays missing."""
-        outputs = {name: Path(self.home, name) for name in record["outputs"]}
-        sizes = record["outputs"] | {name: file.stat().st_size for name, file in outputs.items() if file.exists()}
+        path, home = Path(self.record_file), Path(self.home)
+        found = describe_outputs(home, [name for name in record["outputs"] if (home / name).exists()])
+        found["outputs"] = record["outputs"] | found["outputs"]
         inputs = describe_inputs(map(Path, self.inputs), self.places)
-        touched = {"recipe": portable(self.recipe), "inputs": inputs, "outputs": sizes, "after": self.after}
+        touched = {"recipe": portable(self.recipe), "inputs": inputs, "after": self.after, **found}
         dates, draft = path.stat(), path.with_name(f".{path.name}.draft")
         write_json(draft, record | {TOUCHED: touched})
         os.utime(draft, ns=(dates.st_atime_ns, dates.st_mtime_ns))

@@ -11,7 +11,7 @@ from premotor.core.lineage import joint_lineage
 from premotor.dataset.survey.overview import Described
 from premotor.plotting.palette import condition_colours
 from premotor.report.summary.job_settings import Section
-from premotor.workflow.cache.records import Places, Record, read_record
+from premotor.workflow.cache.records import TOUCHED_FILE, Places, Record, read_record
 from premotor.workflow.cache.standing import Expected
 from premotor.workflow.planning.steps import GROUP, PlannedJob, Step, Unit
 
@@ -102,13 +102,19 @@ class Plan:
 
     def expected(self, step: Step, unit: Unit) -> Expected:
         after = joint_lineage(map(self.record, self.earlier(step, unit)))
-        return Expected(step.recipe(unit), step.jobs[unit].files, after, step.home(unit), self.places)
+        return Expected(
+            step.recipe(unit), step.jobs[unit].files, after, step.home(unit), self.places, step.record_file(unit)
+        )
 
     def why_stale(self, step: Step, unit: Unit) -> str | None:
         """Why a job that has run must run again."""
         if (record := self.record(step.record_file(unit))) is not None:
-            return self.expected(step, unit).why_stale(record)
+            return self.expected(step, unit).why_stale(record, self.was_touched)
         return "its record is missing" if Path(step.file(next(iter(step.outputs)), unit)).exists() else None
+
+    @cached_property
+    def was_touched(self) -> bool:
+        return (self.results / TOUCHED_FILE).exists()
 
     def earlier(self, step: Step, unit: Unit) -> list[str]:
         """The records of the jobs that make this one's inputs."""

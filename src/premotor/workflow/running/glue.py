@@ -23,7 +23,7 @@ from premotor.workflow.planning.steps import GROUP, Step
 from premotor.workflow.planning.touched import accept
 from premotor.workflow.running.given_config import given_config
 from premotor.workflow.running.groups import submission_groups
-from premotor.workflow.running.internals import Invocation, set_docstring
+from premotor.workflow.running.internals import Invocation, hush_further_tables, set_docstring
 from premotor.workflow.running.out_of_date import OutOfDate
 from premotor.workflow.running.rules import Per, RuleJobs, Run, one_of
 from premotor.workflow.running.run import FAILURE_MARK
@@ -37,6 +37,7 @@ def load_study(workflow: Any, config: Mapping[str, Any], script: str) -> "Planne
     # Searching the imported libraries for garbage, again and again, would be much of a run with nothing to do.
     gc.freeze()
     call = Invocation(workflow)
+    hush_further_tables()
     with parsing_once(SCRATCH):
         try:
             plan = plan_study(without_braces(check_study(*given_config(call, config))))

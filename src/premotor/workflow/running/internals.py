@@ -3,6 +3,8 @@
 pyproject.toml bounds Snakemake's version for their sake, and tests/end_to_end/test_internals.py fails if one moves.
 """
 
+import logging
+import re
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -69,6 +71,12 @@ class Invocation:
         limit = settings and settings.max_jobs_per_timespan
         if limit and (limit.max_jobs, limit.timespan) == _DEFAULT_RATE_LIMIT:
             settings.max_jobs_per_timespan = None
+
+
+def hush_further_tables() -> None:
+    """Snakemake warns on finding one before its rule has run, though an earlier job is meant to write it."""
+    warning = re.compile(r"Warning: the following output files of rule \w*further_table\w* were not present")
+    logging.getLogger("snakemake.logging").addFilter(lambda record: not warning.match(str(record.msg)))
 
 
 def set_docstring(rules: Any, name: str, text: str) -> None:

@@ -18,8 +18,8 @@ from premotor.core.labels import NOT_APPLICABLE
 from premotor.core.lineage import joint_lineage
 from premotor.core.text import is_dangling
 from premotor.io.formats import mark_results
-from premotor.workflow.cache.records import Places, describe_inputs, read_record, write_record
-from premotor.workflow.running.staging import publish, staged_sizes, staging_folder
+from premotor.workflow.cache.records import Places, describe_inputs, describe_outputs, read_record, write_record
+from premotor.workflow.running.staging import publish, staged_files, staging_folder
 
 FAILURE_MARK = "FAILED: "
 USAGE_MARK = "Used: "
@@ -72,10 +72,10 @@ def run_staged(planned: dict[str, Any]) -> None:
         after = joint_lineage(map(read_record, planned["after"]))
         function = pkgutil.resolve_name(planned["recipe"]["function"])
         function(typed_job(function, job))
-        sizes = staged_sizes(staging)
-        write_record(staging / record, planned["recipe"], described, after, sizes)
+        files = staged_files(staging)
+        write_record(staging / record, planned["recipe"], described, after, describe_outputs(staging, files))
         # The record goes last: without it, the job counts as not done.
-        publish(staging, home, [*sizes, record.as_posix()])
+        publish(staging, home, [*files, record.as_posix()])
 
 
 def _present(paths: list[str]) -> list[Path]:

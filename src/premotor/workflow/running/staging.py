@@ -24,9 +24,8 @@ def staging_folder(results: Path, job: str) -> Iterator[Path]:
             shutil.rmtree(folder, ignore_errors=True)
 
 
-def staged_sizes(folder: Path) -> dict[str, int]:
-    files = sorted(path for path in folder.rglob("*") if path.is_file())
-    return {path.relative_to(folder).as_posix(): path.stat().st_size for path in files}
+def staged_files(folder: Path) -> list[str]:
+    return [path.relative_to(folder).as_posix() for path in sorted(folder.rglob("*")) if path.is_file()]
 
 
 def publish(folder: Path, results: Path, files: list[str]) -> None:
@@ -39,6 +38,9 @@ def publish(folder: Path, results: Path, files: list[str]) -> None:
     for name in files:
         (results / name).parent.mkdir(parents=True, exist_ok=True)
         (folder / name).replace(results / name)
+        if (results / name).stat().st_nlink == 1:
+            # All get the record's date, so that one with another date is known to need a look.
+            (results / name).touch()
 
 
 def _manifest(folder: Path) -> Path:
