@@ -57,7 +57,7 @@ class Laterality(Settings):
     right: str
     """The site over the right hemisphere."""
     moved: Annotated[
-        dict[str, Side], BeforeValidator(_by_condition, json_schema_input_type=dict[str, str | list[str]])
+        dict[str, Side], BeforeValidator(_by_condition, json_schema_input_type=dict[str, Side | str | list[str]])
     ] = {}
     """Each side of the body, with the condition or conditions in which it moves: `{left: a, right: b}`. It can also
     be written from condition to side: `{a: left, b: right}`."""
