@@ -25,7 +25,7 @@ def mixed_columns(found: Iterable[tuple[str, Typed]]) -> dict[str, Types]:
     """The columns whose type differs between sessions. Only `n/a` gives NaN, which agrees with numbers."""
     columns: dict[str, Types] = {}
     for whose, (column, kind, cell) in found:
-        columns.setdefault(column, {}).setdefault(kind, []).append(f'{whose} ("{cell}")' if cell else whose)
+        columns.setdefault(column, {}).setdefault(kind, []).append(f'{whose} ("{cell}")' if kind == TEXT else whose)
     return {column: own for column, own in columns.items() if len(own) > 1 and own.keys() != {NUMBERS, EMPTY}}
 
 

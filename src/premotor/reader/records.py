@@ -132,7 +132,7 @@ class Records:
 
 
 def _ran(path: str, record: dict[str, Any]) -> Ran:
-    recipe, touched = record.get("recipe", {}), record.get("touched")
+    recipe, touched = record.get("recipe", {}), record.get("touched", {})
     # The comparison reads tables of one name from several homes, which only its settings tell apart.
     inputs = recipe["settings"].get("sources", []) if recipe.get("function") == _COMPARISON else record["inputs"]
     is_touched = bool(touched) and _made_with(record | touched) != _made_with(record)

@@ -142,9 +142,8 @@ class Results:
         return self._held
 
     def _doubt(self, records: Records, what: str, paths: list[Path], summed_up_in: str | None = None) -> None:
-        for message in doubts(
-            records, what, [path.relative_to(self._folder).as_posix() for path in paths], summed_up_in
-        ):
+        files = [path.relative_to(self._folder).as_posix() for path in paths]
+        for message in doubts(records, what, files, summed_up_in):
             warnings.warn(message, stacklevel=3)
 
     def _session(self, name: str, known: list[Whose], participant: str, session: str | None) -> Whose:

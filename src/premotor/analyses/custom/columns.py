@@ -21,14 +21,16 @@ def record_types(trials: Path, settings: Custom, code: Iterable[Path], findings:
     words = "\n".join([repr(settings.options), *(path.read_bytes().decode(errors="replace") for path in code)])
     for column, kind, cell in column_types(trials):
         if column not in settings.text_columns:
-            is_named = column not in _RETURNED and bool(re.search(rf"(?<!\w){re.escape(column)}(?!\w)", words))
-            findings.add_row("types", column=column, type=kind, cell=cell, is_named=is_named)
+            findings.add_row("types", column=column, type=kind, cell=cell)
+        if column not in _RETURNED and re.search(rf"(?<!\w){re.escape(column)}(?!\w)", words):
+            findings.add_row("named", column=column)
 
 
-def compare_types(everyone: Iterable[Findings], settings: Custom) -> Findings:
+def compare_types(everyone: list[Findings], settings: Custom) -> Findings:
     """Refuse a column that the lab's code or options name. It may still read another, so those get a note."""
     rows = [row for findings in everyone for row in findings.tables.get("types", [])]
-    named, findings = {row["column"] for row in rows if row["is_named"]}, Findings()
+    named = {row["column"] for findings in everyone for row in findings.tables.get("named", [])}
+    findings = Findings()
     mixed = mixed_columns(
         (session_label(row["participant_id"], row["session"]), (row["column"], row["type"], row["cell"]))
         for row in rows

@@ -19,6 +19,8 @@ def describe(settings: Custom, facts: Facts) -> Iterator[str]:
         f"The kept trials of each session and condition were passed to our own Python function, "
         f"{settings.function_name} in {main}{f', with {joined(options)}' if options else ''}."
     )
+    if settings.text_columns:
+        yield f"It was given the trials' {joined(settings.text_columns)} as text."
     libraries = dict.fromkeys(f"{row['library']} {row['version']}" for row in facts.rows("libraries"))
     if imported or libraries:
         yield f"That code imported {joined([*imported, *libraries])}."
