@@ -63,7 +63,7 @@ def _found(results):
     treatment, slowing = (
         read_tsv(results / f"statistics/{name}.tsv").set_index("term") for name in ("treatment", "slowing")
     )
-    other = read_tsv(results / "statistics/slowing_means.tsv").query("condition == 'other'")["estimate"].mean()
+    other = read_tsv(results / "statistics/slowing_means.tsv").set_index("at")["estimate"]["condition other"]
     return _figures(tables, treatment["estimate"]["group:session"], other, slowing["estimate"]["condition"])
 
 
