@@ -37,6 +37,7 @@ analyses:
     means: {late: [-0.2, 0]}
     laterality: {left: C3, right: C4, moved: {paretic: right, other: left}}
     per_trial: true
+    figures: {by: [group, session]}
   erd:                              # planted: half as deep in the lesioned hemisphere
     {kind: erd, epochs: move, sites: [C3, C4], bands: [mu, beta], windows: {move: [-0.2, 0.7]}, ersp: null, mask: null,
      reference: {window: [-1, -0.1], from: event}}
