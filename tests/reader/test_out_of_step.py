@@ -123,13 +123,12 @@ def test_touch_is_warned_of_only_where_it_hid_a_change(finished, changed):
     def touch(config):
         plan = planned(config, folder)
         accept(plan, [(step, unit) for step in plan.steps for unit in step.jobs])
-        (folder / "provenance/touched.txt").touch()
 
     touch(finished[0])
     read_everything(folder)
     touch(config)
     for call in calls(open_results(folder)):
-        with pytest.warns(UserWarning, match=r"other settings.* than config\.json says.*epochs_move.*--forcerun"):
+        with pytest.warns(UserWarning, match=r"other settings.* than config\.json says.*epochs_move.*touched\.txt"):
             call()
     (folder / "provenance/touched.txt").unlink()
     read_everything(folder)

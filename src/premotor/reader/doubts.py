@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from premotor.core.errors import listing
-from premotor.reader.records import FOLDER, Records
+from premotor.reader.records import FOLDER, TOUCH_MARK, Records
 
 QUALITY = "tables/quality.tsv"
 _CURE = "Run the study to its end before you use them."
@@ -17,7 +17,7 @@ def doubts(records: Records, what: str, files: list[str], summed_up_in: str | No
         yield (
             f"{what} were made with other settings, code or inputs than config.json says, as --touch kept the "
             f"results of {listing(sorted({job.step for job in touched}))}. {FOLDER}/ says with which. "
-            "Make them again with --forcerun before you use them."
+            f"Before you use them, delete {TOUCH_MARK} in the study's results and run again."
         )
     if outrun := sorted(job.name for job in jobs if records.is_outrun(job) and job not in touched):
         yield (

@@ -12,7 +12,7 @@ from typing import Any
 from premotor.core.lineage import joint_lineage
 
 FOLDER = "provenance"
-_TOUCH_MARK = f"{FOLDER}/touched.txt"
+TOUCH_MARK = f"{FOLDER}/touched.txt"
 _SIMULATED = "sourcedata/simulated/"
 _COMPARISON = "premotor.alternatives.steps:compare"
 _MOST_GUESSES = 64
@@ -83,7 +83,7 @@ class Records:
     def touched(self, jobs: Iterable[Ran]) -> list[Ran]:
         """Those that `--touch` let stand for something other than what they ran."""
         homes = [self._folder, *(self._folder.parents[1:2] if self._is_alternative else ())]
-        return [job for job in jobs if job.is_touched] if any((home / _TOUCH_MARK).exists() for home in homes) else []
+        return [job for job in jobs if job.is_touched] if any((home / TOUCH_MARK).exists() for home in homes) else []
 
     def is_outrun(self, job: Ran) -> bool:
         """Whether the jobs that made its inputs have since run in another way, or have lost their records."""
