@@ -99,13 +99,14 @@ class Design:
 
     def grouping(self) -> Grouping:
         asked = self._analysis.figures.by
-        if not asked and not self._tests:
-            return Grouping(conditions=list(self._conditions))
         if asked is None:
             factors = self._default_factors()
         else:
             factors = [self._factor(str(find_column(column, self._columns))) for column in asked]
             factors = [factor for factor in factors if len(factor.levels) > 1]
+        tested = [one for name, test in sorted(self._tests.items()) for one in self._tested(name, test)]
+        if not factors and not tested:
+            return Grouping(conditions=list(self._conditions))
         of_sessions = [factor for factor in factors if not factor.of_conditions]
         drawn = [label for label in self._sessions if all(label in factor.level_of for factor in of_sessions)]
         said = [self._without_level(factor) for factor in of_sessions]
@@ -124,7 +125,7 @@ class Design:
             conditions=list(self._conditions),
             pools=[list(pool) for pool in sorted({tuple(pool) for pool in pools}) if len(pool) > 1 and factors],
             first=sorted({own[0] for where in chosen for key in _NAMED_FIRST if len(own := where.get(key, [])) == 1}),
-            tested=[one for name, test in sorted(self._tests.items()) for one in self._tested(name, test)],
+            tested=tested,
             left_out=" ".join(filter(None, said)),
         )
 

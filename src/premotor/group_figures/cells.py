@@ -44,10 +44,10 @@ class Cell:
 
     @property
     def title(self) -> str:
-        def is_mute(factor: str, label: str) -> bool:
-            return factor != "condition" and (len(label) < 3 or label[0].isdigit() or label.lower() in _MUTE)
+        def is_mute(label: str) -> bool:
+            return len(label) < 3 or label[0].isdigit() or label.lower() in _MUTE
 
-        named = {factor: any(is_mute(factor, label) for label in levels) for factor, levels in self.levels}
+        named = {factor: any(map(is_mute, levels)) for factor, levels in self.levels}
         names = {factor: f"{factor} " * named[factor] + label for factor, label in self.labels.items()}
         if len(self.compared) < 2:
             return ", ".join(names.values())

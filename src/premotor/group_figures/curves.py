@@ -19,6 +19,7 @@ from premotor.plotting.job_settings import Grouping
 from premotor.plotting.style import DASHES, GREY, MUTED, colours
 
 _MOST_COLUMNS = 5
+_MOST_LONE_ROWS = 4
 _AXIS_NAMES = {"time": "Time (s)", "frequency": "Frequency (Hz)"}
 # For the differences at each level of another factor, which must not look like the groups.
 _DIFFERENCE_COLOURS = ("#000000", "#E69F00", "#56B4E9", "#009E73", "#D55E00", "#0072B2", "#CC79A7", "#999999")
@@ -144,6 +145,12 @@ def _by_group(split: Split, shown: list[str], how: Curves) -> list[list[_Panel]]
 
 
 def _draw(rows: list[list[_Panel]], split: Split, clusters: Clusters, how: Curves) -> tuple[Figure, bool]:
+    if split.is_grouped and len(rows) > _MOST_LONE_ROWS and len({len(row) for row in rows}) == 1 and len(rows[0]) <= 2:
+        # Short rows stand side by side.
+        abreast = 4 // len(rows[0])
+        rows = [
+            [panel for row in rows[start : start + abreast] for panel in row] for start in range(0, len(rows), abreast)
+        ]
     widest = max(map(len, rows))
     columns = -(-widest // -(-widest // (_MOST_COLUMNS if split.is_grouped else _MOST_COLUMNS - 1)))
     lines = [row[start : start + columns] for row in rows for start in range(0, len(row), columns)]

@@ -105,6 +105,8 @@ def _draw(lines: list[list[dict[str, Any]]], split: Split, labels: Mapping[str, 
         measure = places[0]["measure"]
         names = [", ".join(str(one[axis]) for axis in varying if one[axis] != NOT_APPLICABLE) for one in places]
         for side, (axes, cells) in enumerate(zip(pair, sides, strict=True)):
+            if first.setdefault((measure, side), axes) is not axes:
+                axes.sharey(first[measure, side])
             for (position, place), (index, cell) in product(enumerate(places), enumerate(cells)):
                 centre = position + 0.8 * ((index + 0.5) / len(cells) - 0.5)
                 _column(axes, split, cell, place, centre, 0.2 / len(cells), styles[cell])
@@ -115,8 +117,6 @@ def _draw(lines: list[list[dict[str, Any]]], split: Split, labels: Mapping[str, 
             axes.set(xlim=(-0.5, count - 0.5), ylabel="Difference" if side else labels.get(measure, measure))
             if side:
                 axes.axhline(0, color=GREY, linewidth=0.6)
-            if first.setdefault((measure, side), axes) is not axes:
-                axes.sharey(first[measure, side])
     handles = [Line2D([], [], **style) for style in styles.values()]
     entries = [f"{cell.title or 'everyone'} (n = {split.averages[cell].n.values.max():.0f})" for cell in styles]
     columns = max(1, min(len(entries), int(figure.get_figwidth() / (0.6 + 0.062 * max(map(len, entries))))))
