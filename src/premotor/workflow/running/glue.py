@@ -14,7 +14,7 @@ from typing import Any
 from premotor.config.links import SCRATCH, without_braces
 from premotor.config.study import check_study
 from premotor.core.errors import PremotorError
-from premotor.workflow.cache.fingerprint import PACKAGE, parsing_once
+from premotor.workflow.cache.fingerprint import PACKAGE, code_fingerprint, parsing_once
 from premotor.workflow.planning.build import plan_study
 from premotor.workflow.planning.leftovers import leftover_warnings
 from premotor.workflow.planning.plan import Plan
@@ -46,6 +46,8 @@ def load_study(workflow: Any, config: Mapping[str, Any], script: str) -> "Planne
         if call.is_main_process:
             for warning in [*plan.warnings, *leftover_warnings(plan)]:
                 print(f"Warning: {warning}", file=sys.stderr)
+        for step in plan.steps:
+            code_fingerprint(step.function)
         return PlannedStudy(plan, call, script)
 
 
