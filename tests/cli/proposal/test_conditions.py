@@ -4,6 +4,9 @@ from support.bids import SFREQ, noise, write_recording
 from support.proposing import HANDS, SITES, answered_cues, proposal, record, write_people
 from support.running import read_tsv, run_study, values
 
+from premotor.epochs.selection import Selection
+from premotor.epochs.settings import EpochSettings
+
 
 def epochs_of(root, events):
     record(root, "sub-1_task-grip", events)
@@ -99,3 +102,70 @@ def test_a_cap_without_known_sides_is_not_mirrored(tmp_path):
     write_people(tmp_path, lesion=["right"])
     given, said = proposal(tmp_path)
     assert "flip" not in given and "Nothing is mirrored" in said
+
+
+def trials_of(*trials, spacing=5):
+    """Each trial maps the seconds after its start to a label, or to the cells of a row."""
+    return [
+        {"onset": 4 + spacing * number + late} | (cells if isinstance(cells, dict) else {"trial_type": cells})
+        for number, trial in enumerate(trials)
+        for late, cells in trial.items()
+    ]
+
+
+def selected(root, events):
+    """The proposed epochs, and the numbers of the trials that each of their conditions takes."""
+    epochs = epochs_of(root, events)
+    rows = [{name: str(cell) for name, cell in event.items()} for event in events]
+    choices = EpochSettings.model_validate(epochs).choices
+    selection = Selection(choices, False, rows, {"lesion": "left"}, [(0, 1000)])
+    return epochs, {
+        name: sorted(int(float(one.event["onset"]) - 4) // 5 for one in selection.picked(name)) for name in choices
+    }
+
+
+@pytest.mark.parametrize("alarms", [[0.05, 1.1, 4.5], [0.4] * 5])
+def test_a_nogo_is_withheld_only_if_nothing_is_pressed_until_the_next_trial(tmp_path, alarms):
+    trials = [{0: "nogo"}] * 3 + [{0: "nogo", late: "press"} for late in alarms] + [{0: "go", 0.4: "press"}] * 9
+    assert selected(tmp_path, trials_of(*trials))[1]["nogo"] == [0, 1, 2]
+
+
+@pytest.mark.parametrize(
+    ("cue", "answer"),
+    [
+        (lambda side: f"cue_{side}", lambda side: f"press_{side}"),
+        (lambda side: {"trial_type": "stim", "side": side}, lambda side: {"trial_type": "press", "hand": side}),
+        (lambda side: side, lambda side: {"trial_type": "response", "response_hand": side[0].upper()}),
+    ],
+)
+def test_the_hand_that_moved_first_is_the_paretic_one_or_the_other(tmp_path, cue, answer):
+    sides = [("left", "left"), ("right", "right"), ("left", "right"), ("right", "left")] * 2
+    write_people(tmp_path, lesion=["left"])
+    trials = [{0: cue(asked), 0.4: answer(moved)} for asked, moved in sides]
+    trials[2][0.42] = answer("left")
+    assert selected(tmp_path, trials_of(*trials))[1] == {"paretic": [1, 2, 5, 6], "other": [0, 3, 4, 7]}
+
+
+@pytest.mark.parametrize(("column", "errors"), [("trial_type", 3), ("trial_type", 1), ("event_type", 3)])
+def test_a_corrected_error_is_wrong_however_rare_errors_are(tmp_path, column, errors):
+    cue, right, wrong = ({column: label} for label in ("cue", "response;correct", "response;wrong"))
+    trials = [{0: cue, 0.4: wrong, 0.5: right}] * errors + [{0: cue, 0.5: right}] * 6
+    _, found = selected(tmp_path, trials_of(*trials))
+    assert found == {"wrong": list(range(errors)), "correct": list(range(errors, errors + 6))}
+
+
+@pytest.mark.parametrize(
+    "kinds",
+    [
+        [{1.5: "go", 1.9: "press"}, {1.2: "nogo"}],
+        [{1.5: "left", 1.9: "press"}, {1.2: "right", 1.6: "press"}],
+        [{1.5: "left"}, {1.2: "right"}],
+    ],
+)
+def test_the_baseline_and_the_reference_lie_before_a_warning_that_all_conditions_share(tmp_path, kinds):
+    record(tmp_path, "sub-1_task-grip", trials_of(*({0: "warning"} | kind for kind in kinds * 4), spacing=6))
+    given, said = proposal(tmp_path)
+    assert len(given["epochs"]["grip"]["conditions"]) == 2 and "Not used" not in said
+    for span in given["epochs"]["grip"]["baseline"], given["analyses"]["erd"]["reference"]:
+        first, last = map(float, span["window"] if isinstance(span, dict) else span)
+        assert -3.5 < first < last <= -1.5

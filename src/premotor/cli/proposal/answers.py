@@ -19,6 +19,7 @@ _ANSWER = re.compile(
 )
 _NO_ANSWER = re.compile(r"\b(cue|prompt|screen|window|instruction|no|released?|up|end|offset|feedback)\b")
 _WARNING = re.compile(r"\b(warn\w*|prep\w*|(pre)?cue|s 1)\b")
+_WITHHELD = re.compile(r"\b(no ?go|withh[eo]ld|catch)\b")
 
 Timeline = list[tuple[float, str]]
 """One recording's events, as onset and label, in order of time."""
@@ -29,31 +30,47 @@ class Pairing:
     cues: list[str]
     answers: list[str]
     within: tuple[float, float]
+    withheld: list[str]
+    """The cues that ask for no answer."""
 
 
 def find_pairing(timelines: list[Timeline], meanings: dict[str, str]) -> Pairing | None:
     """`meanings` holds the labels that are no pauses."""
-    named = [label for label, meaning in meanings.items() if _is_answer(words_of(meaning))]
+    named = [label for label, meaning in meanings.items() if is_answer(meaning)]
+    withheld = [label for label in meanings if label not in named and _WITHHELD.search(words_of(meanings[label]))]
     for answers in [named] if named else [[label] for label in meanings]:
-        cues = _cues(timelines, [label for label in meanings if label not in answers], answers)
+        cues = _cues(timelines, [label for label in meanings if label not in answers + withheld], answers)
         delays = [delay for delay in _delays(timelines, cues, answers) if delay is not None]
         if cues and (named or _are_reaction_times(delays)):
             # A trial begins at its warning, and a baseline after that would lie in the preparation.
-            warnings = [
-                one for one in meanings if one not in cues + answers and _WARNING.search(words_of(meanings[one]))
-            ]
-            if len(warnings) >= len(cues) and _share_answered(_delays(timelines, warnings, cues)) > 0.8:
+            warnings = _warnings(meanings, cues + answers + withheld)
+            can_stand_in = len(warnings) >= len(cues) and not withheld
+            if can_stand_in and _share_answered(_delays(timelines, warnings, cues)) > 0.8:
                 cues = warnings
-            return Pairing(cues, answers, _span(_delays(timelines, cues, answers)))
+            return Pairing(cues, answers, _span(_delays(timelines, cues, answers)), withheld)
     return None
+
+
+def find_warnings(timelines: list[Timeline], meanings: dict[str, str], labels: list[str]) -> tuple[list[str], float]:
+    """The events that announce these trials, and the most seconds by which they do, but for stray ones."""
+    warnings = _warnings(meanings, labels)
+    delays = _delays(timelines, warnings, labels)
+    if _share_answered(delays) <= 0.8 or not _is_steady(delays):
+        return [], 0.0
+    return warnings, math.ceil(round(_latest([delay for delay in delays if delay is not None]) * 10, 3)) / 10
 
 
 def quantile(values: Sequence[float], share: float) -> float:
     return sorted(values)[min(int(len(values) * share), len(values) - 1)] if values else math.inf
 
 
-def _is_answer(words: str) -> bool:
+def is_answer(name: str) -> bool:
+    words = words_of(name)
     return bool(_ANSWER.search(words)) and not _NO_ANSWER.search(words)
+
+
+def _warnings(meanings: dict[str, str], taken: list[str]) -> list[str]:
+    return [label for label in meanings if label not in taken and _WARNING.search(words_of(meanings[label]))]
 
 
 def _cues(timelines: list[Timeline], labels: list[str], answers: list[str]) -> list[str]:
@@ -101,6 +118,9 @@ def _are_reaction_times(delays: list[float]) -> bool:
 def _span(delays: list[float | None]) -> tuple[float, float]:
     """In tenths of a second, around all delays but those that are far too early or late."""
     known = [delay for delay in delays if delay is not None and delay >= SOONEST_S]
-    lower, typical, upper = (quantile(known, share) for share in (0.25, 0.5, 0.75))
-    latest = max(delay for delay in known if delay <= max(upper + 5 * (upper - lower), 2 * typical))
-    return max(math.floor(min(known) * 9) / 10, SOONEST_S), math.ceil(latest * 11) / 10
+    return max(math.floor(min(known) * 9) / 10, SOONEST_S), math.ceil(_latest(known) * 11) / 10
+
+
+def _latest(delays: list[float]) -> float:
+    lower, typical, upper = (quantile(delays, share) for share in (0.25, 0.5, 0.75))
+    return max(delay for delay in delays if delay <= max(upper + 5 * (upper - lower), 2 * typical))

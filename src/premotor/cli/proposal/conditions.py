@@ -19,6 +19,8 @@ MOST_KINDS_OF_CUE = 4
 
 _HAND = re.compile(r"\b(hand|limb|arm|foot|leg|effector)\b|^side$")
 _SIDE = re.compile(r"\b(left|right)\b")
+_DONE = re.compile(r"\b(resp\w*|answer\w*|press\w*|button|key|moved|used|actual|chosen)\b")
+_ASKED = re.compile(r"\b(correct|expected|required|instructed|target|cued?|stim\w*|affected|paretic|dominant)\b")
 _MARK = re.compile(r"\b(correct(ness)?|accura(cy|te)|acc|outcome|success|hit|result)\b")
 _MARK_OF_ERRORS = re.compile(r"^(is )?(error|wrong|incorrect)$")
 _YES, _NO = {"1", "1 0", "true", "yes", "y"}, {"0", "0 0", "false", "no", "n"}
@@ -64,9 +66,10 @@ class _Selection:
         return _holds(trial.event, self.own) and (not trial.answer or _holds(trial.answer, self.answer))
 
     def narrowed(self, column: "_Column", labels: list[str], name: str) -> "_Selection":
-        if column.of_answer:
-            return replace(self, name=name, answer=self.answer | {column.name: labels})
-        return replace(self, name=name, own=self.own | {column.name: labels})
+        wanted = self.answer if column.of_answer else self.own
+        so_far = set(map(label_key, wanted.get(column.name, labels)))
+        wanted = wanted | {column.name: [label for label in labels if label_key(label) in so_far]}
+        return replace(self, name=name, answer=wanted) if column.of_answer else replace(self, name=name, own=wanted)
 
 
 @dataclass(frozen=True)
@@ -83,7 +86,12 @@ def plan_conditions(plan: TrialPlan, runs: list[Described], sides: list[Side]) -
     selections = [_Selection(plan.meanings[one], {plan.column: [one]}, answer, one not in cues) for one in plan.labels]
     columns, guesses = _columns(plan), []
     mark = _mark(columns, plan) if plan.pairing else None
-    if len(selections) == 1 and (
+    hand = _hand_that_moved(plan)
+    if hand and (len(selections) == 1 or (sides and _pairs_of_hands(selections))):
+        told_by = f"the answer's {hand.name}" if hand.of_answer else hand.name
+        guesses.append(f"They are parted by {told_by}, whatever the cue was.")
+        selections = _by_hand(selections, hand, plan)
+    elif len(selections) == 1 and (
         column := _telling_column([one for one in columns if not mark or one != mark[0]], plan)
     ):
         guesses.append(f"They are parted by {'the answer' if column.of_answer else column.name}.")
@@ -97,6 +105,7 @@ def plan_conditions(plan: TrialPlan, runs: list[Described], sides: list[Side]) -
         selections = [one if one.is_withheld else one.narrowed(column, right, one.name) for one in selections]
     if asides and len(selections) == 1:
         selections = []
+    selections = [one for one in selections if all((one.own | one.answer).values())]
     unopened = frozenset(visit_of(run) for run in runs if run.events is None)
 
     def condition(name: str, rules: list[Rule], takes: Callable[[Trial], bool]) -> Condition:
@@ -144,14 +153,21 @@ def _is_moved(moved: list[tuple[Side, _Selection]], trial: Trial) -> bool:
 
 def _rule(selection: _Selection, plan: TrialPlan, person: dict[str, str]) -> Rule:
     rule: Rule = {column: one_or_more(labels) for column, labels in selection.own.items()} | person
-    if plan.pairing:
-        answer: Rule = {column: one_or_more(labels) for column, labels in selection.answer.items()}
-        rule["not_followed_by" if selection.is_withheld else "followed_by"] = answer | {"within": plan.pairing.within}
-    return rule
+    if not (pairing := plan.pairing):
+        return rule
+    any_answer: Rule = {plan.column: one_or_more(pairing.answers)}
+    if selection.is_withheld:
+        return rule | {"not_followed_by": any_answer | {"within": (0, max(plan.withheld_for, pairing.within[1]))}}
+    asked = {name: one_or_more(own) for name, own in selection.answer.items() if own != pairing.answers}
+    if plan.column == "trial_type" and plan.column not in asked:
+        return rule | {"followed_by": any_answer | asked | {"within": pairing.within}}
+    # The first of all answers is found, and only then judged, so that a corrected error stays an error.
+    judged = {f"followed_by_{name}": labels for name, labels in asked.items()}
+    return rule | {"followed_by": any_answer | {"within": pairing.within}} | judged
 
 
-def _columns(plan: TrialPlan) -> list[_Column]:
-    """Those that nearly all trials, or their answers, fill with one of a few labels."""
+def _columns(plan: TrialPlan, share: float = 0.9) -> list[_Column]:
+    """Those that this share of the trials, or their answers, fill with one of a few labels."""
     trials = [trial for trial in plan.trials if trial.answer or not plan.pairing]
     found = []
     for of_answer in (False, True):
@@ -159,9 +175,40 @@ def _columns(plan: TrialPlan) -> list[_Column]:
         for name in dict.fromkeys(name for row in rows for name in row):
             cells = [row[name] for row in rows if row.get(name, NOT_APPLICABLE) != NOT_APPLICABLE]
             labels = sorted({label_key(cell): cell for cell in cells}.values(), key=natural_key)
-            if 2 <= len(labels) <= MOST_KINDS_OF_CUE and len(cells) >= 0.9 * len(rows):
+            if 2 <= len(labels) <= MOST_KINDS_OF_CUE and len(cells) >= share * len(rows):
                 found += [] if NOT_LABELS.search(name.lower()) else [_Column(name, of_answer, labels)]
     return found
+
+
+def _hand_that_moved(plan: TrialPlan) -> _Column | None:
+    """The column that says which hand did move, and not which was asked to. Missed trials leave it empty."""
+    columns = [
+        one
+        for one in _columns(plan, 0.5)
+        if not _ASKED.search(words_of(one.name)) and all(_of_side(one, side, plan) for side in OTHER_SIDE)
+    ]
+    done = [one for one in columns if _DONE.search(words_of(one.name))]
+    found = sorted(done, key=lambda one: not _HAND.search(words_of(one.name)))
+    found += [one for one in columns if one.of_answer and one.name == plan.column]
+    found += [one for one in columns if one.of_answer and _HAND.search(words_of(one.name))]
+    return next(iter(found), None)
+
+
+def _of_side(column: _Column, side: str, plan: TrialPlan) -> list[str]:
+    return [label for label in column.labels if _SIDE.findall(words_of(_spelt_out(label, plan))) == [side]]
+
+
+def _by_hand(selections: list[_Selection], hand: _Column, plan: TrialPlan) -> list[_Selection]:
+    """The left and the right cues of each kind are pooled, and parted again by the hand that moved."""
+    pairs = _pairs_of_hands(selections)
+    kinds = {kind: list(pair.values()) for kind, pair in pairs.items()} if pairs else {"": selections}
+    for kind, own in kinds.items():
+        if not own[0].is_withheld:
+            pooled = replace(own[0], own={plan.column: [label for one in own for label in one.own[plan.column]]})
+            selections = [one for one in selections if one not in own] + [
+                pooled.narrowed(hand, _of_side(hand, side, plan), f"{side} {kind}") for side in sorted(OTHER_SIDE)
+            ]
+    return selections
 
 
 def _telling_column(columns: list[_Column], plan: TrialPlan) -> _Column | None:

@@ -32,8 +32,9 @@ class Draft:
     def set(self, key: str, value: Any, depth: int = 0, remark: str = "") -> None:
         self.lines.append(f"{'  ' * depth}{inline(key)}: {inline(value)}" + (f"  # {remark}" if remark else ""))
 
-    def items(self, values: list[Any], depth: int) -> None:
-        self.lines += [f"{'  ' * depth}- {inline(value)}" for value in values]
+    def items(self, values: list[dict[str, Any]], depth: int) -> None:
+        for entries in values:
+            self._in_braces("- ", entries, depth)
 
     def block(self, key: str, entries: dict[str, Any], depth: int = 0) -> None:
         if self.is_terse:
@@ -44,9 +45,12 @@ class Draft:
             self.set(name, value, depth + 1)
 
     def fill(self, key: str, entries: dict[str, Any], depth: int = 0) -> None:
+        self._in_braces(f"{inline(key)}: ", entries, depth)
+
+    def _in_braces(self, head: str, entries: dict[str, Any], depth: int) -> None:
         """A mapping in braces, on as few lines as hold it."""
         first, *others = (f"{inline(name)}: {inline(value)}," for name, value in entries.items())
-        self.lines.append(f"{'  ' * depth}{inline(key)}: {{{first}")
+        self.lines.append(f"{'  ' * depth}{head}{{{first}")
         for part in others:
             if len(self.lines[-1]) + len(part) < WIDTH:
                 self.lines[-1] += f" {part}"

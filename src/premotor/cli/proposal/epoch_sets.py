@@ -60,6 +60,7 @@ def _belongs(plan: TrialPlan, family: list[TrialPlan]) -> bool:
     return (
         (plan.labels == first.labels or len(plan.labels) == len(first.labels) == 1)
         and (plan.column, plan.timing.pause is None) == (first.column, first.timing.pause is None)
+        and bool(plan.warnings) == bool(first.warnings)
         and sum(len(one.labels) for one in everyone) <= MOST_CONDITIONS
         and max(lengths) <= MOST_WINDOW_RATIO * min(lengths)
     )
@@ -78,6 +79,7 @@ def _of_trials(plans: dict[str, TrialPlan], survey: Survey) -> EpochSet:
         min(one.after for one in timings),
         min(one.spacing for one in timings),
         min((one.pause for one in timings if one.pause is not None), default=None),
+        max(one.lead for one in timings),
     )
     further = dict.fromkeys(guess for _, own in planned.values() for guess in own)
     guess = " ".join([_guess_of_labels(plans, runs), *further])
@@ -94,6 +96,8 @@ def _guess_of_labels(plans: dict[str, TrialPlan], runs: list[Described]) -> str:
     guess = f"the trials of {some(plans)} are {labels}, {source}"
     if pairing := next((plan.pairing for plan in plans.values() if plan.pairing), None):
         guess += f", answered by {some(pairing.answers)} {pairing.within[0]:g} to {pairing.within[1]:g} s later"
+    if first.warnings:
+        guess += f". They begin with {some(first.warnings)}, up to {first.timing.lead:g} s earlier"
     return f"{guess}."
 
 

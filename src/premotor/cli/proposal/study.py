@@ -100,18 +100,20 @@ def _epochs(draft: Draft, epochs: EpochSet) -> None:
     if not (timing := epochs.timing):
         draft.set("every", FIXED_LENGTH_S, 2)
         return
-    extent = f"epochs of {epochs.name} run from {-timing.before:g} to {timing.after:g} s"
-    baseline: Any = [-timing.before, _share(-timing.before, 0.75) if timing.before >= 1 else 0]
+    start = -timing.before - timing.lead
+    extent = f"epochs of {epochs.name} run from {start:g} to {timing.after:g} s"
+    baseline: Any = _before_trial(timing, -timing.before, _share(-timing.before, 0.75) if timing.before >= 1 else 0)
     if timing.pause is not None:
-        draft.guess(f"{extent} around the answer, and the baseline lies before the cue.", 2)
+        first = "warning" if timing.lead else "cue"
+        draft.guess(f"{extent} around the answer, and the baseline lies before the {first}.", 2)
         draft.set("lock", "followed_by", 2)
-        baseline = {"window": [_share(-min(timing.pause, 2), 0.25), 0], "from": "event"}
-    elif timing.spacing < timing.before + timing.after:
+        baseline = {"window": _before_trial(timing, _share(-min(timing.pause, 2), 0.25), 0), "from": "event"}
+    elif timing.spacing < round(timing.after - start, 6):
         draft.guess(f"{extent}, and overlap, as these events are so close. Keep the conditions that you need.", 2)
     else:
         apart = f", as the trials are mostly {timing.spacing:.2g} s or more apart" if timing.spacing < 100 else ""
         draft.guess(f"{extent}{apart}.", 2)
-    draft.set("window", [-timing.before, timing.after], 2)
+    draft.set("window", [start, timing.after], 2)
     draft.set("baseline", baseline, 2)
     draft.suggest("reject", {"absolute_uv": 125}, 2)
 
@@ -158,14 +160,19 @@ def _analyses(draft: Draft, part: Part, prefix: str, lowpass: float, ring: list[
 def _erd_spans(timing: Timing) -> dict[str, Any] | None:
     if timing.pause is not None:
         quiet = min(timing.pause / 2, 1.5)
-        reference = {"window": [_share(-quiet, 1), _share(-quiet, 1 / 6)], "from": "event"}
+        reference = {"window": _before_trial(timing, _share(-quiet, 1), _share(-quiet, 1 / 6)), "from": "event"}
         return {"reference": reference, "windows": {"move": [-0.25, 0.5]}}
     if timing.before < SHORTEST_BEFORE_ERD_S:
         return None
     return {
-        "reference": [_share(-timing.before, 0.75), _share(-timing.before, 0.25)],
+        "reference": _before_trial(timing, _share(-timing.before, 0.75), _share(-timing.before, 0.25)),
         "windows": {"task": [_share(timing.after, 1 / 8), _share(timing.after, 7 / 8)]},
     }
+
+
+def _before_trial(timing: Timing, *times: float) -> list[float]:
+    """Times that count from a trial's warning, if it has one, as the seconds from its cue."""
+    return [time - timing.lead for time in times]
 
 
 def _share(seconds: float, share: float) -> float:

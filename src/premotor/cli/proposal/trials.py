@@ -4,11 +4,11 @@ import math
 import re
 import statistics
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from pathlib import Path
 
-from premotor.cli.proposal.answers import Pairing, Timeline, find_pairing, quantile
+from premotor.cli.proposal.answers import Pairing, Timeline, find_pairing, find_warnings, is_answer, quantile
 from premotor.cli.proposal.people import words_of
 from premotor.cli.proposal.survey import column_description
 from premotor.core.labels import NOT_APPLICABLE, Row, label_key, natural_key, to_number
@@ -17,6 +17,8 @@ from premotor.dataset.survey.overview import Described
 
 MOST_CONDITIONS = 8
 FEWEST_TRIALS = 3
+# More than these are notes, such as `Reaction: 0.347`.
+MOST_RARE_ANSWERS = 4
 LONGEST_BEFORE_S, LONGEST_AFTER_S = 2.0, 4.0
 SHORTEST_BEFORE_S, SHORTEST_AFTER_S = 0.2, 0.6
 # From an answer to the next cue. With less, no baseline before the cue is clear of the last movement.
@@ -29,7 +31,6 @@ NOT_LABELS = re.compile(r"onset|offset|duration|sample|latency|time$|^hed$|^(tri
 _PAUSES = re.compile(r"(^|[\W_])(rest(ing)?|baseline|fixation|cross|interval|iti|pause|ready|break)($|[\W_])|t0$")
 _START, _END = re.compile(r"\b(start|begin|on|onset)\b"), re.compile(r"\b(stop|end|off|offset|peak)\b")
 _FEEDBACK = re.compile(r"\b(feedback|detected|reward)\b")
-_WITHHELD = re.compile(r"\b(no ?go|withh[eo]ld|catch)\b")
 
 
 @dataclass(frozen=True)
@@ -57,6 +58,8 @@ class Timing:
     """Nine in ten trials are at least this many seconds apart."""
     pause: float | None = None
     """Where time zero is the answer: nine in ten cues come at least this many seconds after the last one."""
+    lead: float = 0.0
+    """The most seconds from a warning to its cue. `before` and `pause` then count from the warning."""
 
 
 @dataclass(frozen=True)
@@ -70,6 +73,9 @@ class TrialPlan:
     pairing: Pairing | None
     trials: list[Trial]
     timing: Timing
+    warnings: list[str]
+    withheld_for: float
+    """The seconds after a cue in which any answer is a false alarm."""
 
 
 def plan_trials(root: Path, runs: list[Described]) -> TrialPlan | None:
@@ -87,24 +93,28 @@ def plan_trials(root: Path, runs: list[Described]) -> TrialPlan | None:
     column = max(candidates, key=lambda column: _merit(column, candidates[column]))
     meanings = _meanings(root, runs[0], column, candidates[column])
     active = [label for label in meanings if not _PAUSES.search(meanings[label].lower())] or list(meanings)
-    spellings = {label_key(label): label for label in meanings}
+    seen = Counter(event.get(column, NOT_APPLICABLE) for own in events for event in own)
+    spellings = {label_key(label): label for label in [*seen, *meanings]}
     timelines = [[(_onset(one), spellings.get(label_key(one.get(column, "")), "")) for one in own] for own in events]
     active = _without_endings(active, meanings)
     pairing = find_pairing(timelines, {label: meanings[label] for label in active[: 2 * MOST_CONDITIONS]})
     if pairing:
-        withheld = [label for label in active if _WITHHELD.search(words_of(meanings[label]))]
-        active = [label for label in active if label in pairing.cues + withheld]
+        # An answer that is too rare to average, as a wrong one may be, still is its trial's answer.
+        rare = [label for label in spellings.values() if label not in meanings and is_answer(label)]
+        pairing = pairing if rare[MOST_RARE_ANSWERS:] else replace(pairing, answers=pairing.answers + rare)
+        chosen = [label for label in active if label in pairing.cues + pairing.withheld]
     else:
-        active = _without_lead_ins(active, timelines)
-    labels = sorted(active[:MOST_CONDITIONS], key=natural_key)
+        chosen = _without_lead_ins(active, timelines)
+    labels = sorted(chosen[:MOST_CONDITIONS], key=natural_key)
+    warnings, lead = find_warnings(timelines, {one: meanings[one] for one in active if one not in chosen}, labels)
     by_run = [_trials(*own, labels, pairing) for own in zip(runs, events, timelines, strict=True)]
-    used = {NOT_APPLICABLE, *map(label_key, labels + (pairing.answers if pairing else []))}
-    seen = Counter(event.get(column, NOT_APPLICABLE) for own in events for event in own)
+    used = {NOT_APPLICABLE, *map(label_key, labels + warnings + (pairing.answers if pairing else []))}
     unused = [label for label, _ in seen.most_common() if label_key(label) not in used]
     # Trials without an answer need the cue as their time zero.
-    timing = _timing_of_answers(by_run) if pairing and set(labels) <= set(pairing.cues) else None
+    timing = _timing_of_answers(by_run, lead) if pairing and not pairing.withheld else None
+    timing = timing or _timing(by_run, lead)
     trials = [trial for own in by_run for trial in own]
-    return TrialPlan(column, labels, meanings, unused, pairing, trials, timing or _timing(by_run))
+    return TrialPlan(column, labels, meanings, unused, pairing, trials, timing, warnings, _withheld_for(by_run, timing))
 
 
 def _without_endings(labels: list[str], meanings: dict[str, str]) -> list[str]:
@@ -138,8 +148,8 @@ def _trials(
         if label in labels:
             trials.append(Trial(run, label, event))
         elif pairing and label in pairing.answers and trials and not (last := trials[-1]).answer:
-            soon_enough = pairing.within[0] <= onset - last.onset <= pairing.within[1]
-            trials[-1] = Trial(run, last.label, last.event, event if soon_enough else None)
+            counts = last.label in pairing.withheld or pairing.within[0] <= onset - last.onset <= pairing.within[1]
+            trials[-1] = replace(last, answer=event if counts else None)
     return trials
 
 
@@ -181,29 +191,36 @@ def _meanings(root: Path, run: Described, column: str, labels: list[str]) -> dic
     return meanings
 
 
-def _timing(by_run: list[list[Trial]]) -> Timing:
+def _timing(by_run: list[list[Trial]], lead: float) -> Timing:
     """Around the event, so that epochs seldom overlap."""
     spacing = _spacing(by_run)
-    before = _in_tenths(spacing / 3, SHORTEST_BEFORE_S, LONGEST_BEFORE_S)
+    before = _in_tenths((spacing - lead) / 3, SHORTEST_BEFORE_S, LONGEST_BEFORE_S)
     lasting = statistics.median(to_number(trial.event.get("duration")) or 0.0 for own in by_run for trial in own)
     # A short duration is that of a cue, not of the trial.
-    after = min(spacing - before, lasting if lasting >= 2 else math.inf)
-    return Timing(before, _in_tenths(after, SHORTEST_AFTER_S, LONGEST_AFTER_S), spacing)
+    after = min(spacing - lead - before, lasting if lasting >= 2 else math.inf)
+    return Timing(before, _in_tenths(after, SHORTEST_AFTER_S, LONGEST_AFTER_S), spacing, lead=lead)
 
 
-def _timing_of_answers(by_run: list[list[Trial]]) -> Timing | None:
+def _timing_of_answers(by_run: list[list[Trial]], lead: float) -> Timing | None:
     """Around the answer, from before its cue; None where the cues leave no room for a baseline."""
     pause = quantile([later.onset - trial.end for own in by_run for trial, later in pairwise(own) if trial.answer], 0.1)
+    pause -= lead
     if pause < SHORTEST_PAUSE_S:
         return None
     delay = quantile([trial.end - trial.onset for own in by_run for trial in own if trial.answer], 0.9)
     before = _in_tenths(delay + 0.5, 1, LONGEST_AFTER_S)
-    return Timing(before, _in_tenths(pause / 2, SHORTEST_AFTER_S, LONGEST_BEFORE_S), _spacing(by_run), pause)
+    return Timing(before, _in_tenths(pause / 2, SHORTEST_AFTER_S, LONGEST_BEFORE_S), _spacing(by_run), pause, lead)
 
 
-def _spacing(by_run: list[list[Trial]]) -> float:
+def _withheld_for(by_run: list[list[Trial]], timing: Timing) -> float:
+    """Until nine in ten next trials have begun, and at least through the epoch. The next cue ends the search anyway."""
+    gap = _spacing(by_run, 0.9) - timing.lead
+    return max(timing.after, math.ceil(round(gap * 10, 3)) / 10 if math.isfinite(gap) else 0.0)
+
+
+def _spacing(by_run: list[list[Trial]], share: float = 0.1) -> float:
     onsets = [sorted({trial.onset for trial in own}) for own in by_run]
-    return quantile([later - earlier for own in onsets for earlier, later in pairwise(own)], 0.1)
+    return quantile([later - earlier for own in onsets for earlier, later in pairwise(own)], share)
 
 
 def _in_tenths(seconds: float, least: float, most: float) -> float:
