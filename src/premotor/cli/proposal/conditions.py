@@ -5,7 +5,8 @@ from collections import Counter
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import Any
+from itertools import product
+from typing import Any, TypeVar
 
 from premotor.cleaning.flip import OTHER_SIDE
 from premotor.cli.proposal.draft import some, unique_name
@@ -79,6 +80,9 @@ class _Column:
     labels: list[str]
 
 
+_Named = TypeVar("_Named", _Selection, Condition)
+
+
 def plan_conditions(plan: TrialPlan, runs: list[Described], sides: list[Side]) -> tuple[list[Condition], list[str]]:
     """The conditions, and what was guessed for them besides their labels."""
     answer = {plan.column: plan.pairing.answers} if plan.pairing else {}
@@ -116,15 +120,35 @@ def plan_conditions(plan: TrialPlan, runs: list[Described], sides: list[Side]) -
     for kind, hands in _pairs_of_hands(selections).items() if sides else ():
         selections = [one for one in selections if one not in hands.values()]
         for name in (PARETIC, OTHER):
-            moved = [(one, hands[OTHER_SIDE[one.hemisphere] if name == PARETIC else one.hemisphere]) for one in sides]
+            moved = [(one, hands[_hand(name, one)]) for one in sides]
             rules = [_rule(selection, plan, side.cells) for side, selection in moved]
             conditions.append(condition(f"{name} {kind}", rules, partial(_is_moved, moved)))
     if conditions:
-        guesses.append("Left and right name the hand that moves, and the paretic one is opposite to the lesion.")
-        guesses += ["In controls, the right hand stands in for it."] * any(side.is_healthy for side in sides)
+        guesses += _guesses_of_hands(sides)
     conditions += [condition(one.name, [_rule(one, plan, {})], one.takes) for one in selections]
     pooled_ones = [condition(one.name, [_rule(one, plan, {})], one.takes) for one in asides]
     return named_apart([*conditions, *(replace(one, is_aside=True) for one in pooled_ones)]), guesses
+
+
+def by_lesion(conditions: list[Condition], sides: list[Side]) -> tuple[list[Condition], list[str]]:
+    """Finished conditions, with the paretic hand and the other in place of the left and the right."""
+    pairs = _pairs_of_hands(conditions) if sides else {}
+    conditions = [one for one in conditions if not any(one in hands.values() for hands in pairs.values())]
+    for (kind, hands), name in product(pairs.items(), (PARETIC, OTHER)):
+        moved = [(side, hands[_hand(name, side)]) for side in sides]
+        rules = [side.cells | rule for side, one in moved for rule in one.rules]
+        visits = frozenset(visit for side, one in moved for visit in one.visits if visit[0] in side.members)
+        conditions.append(Condition(f"{name} {kind}", rules, visits))
+    return named_apart(conditions), _guesses_of_hands(sides) if pairs else []
+
+
+def _hand(name: str, side: Side) -> str:
+    return OTHER_SIDE[side.hemisphere] if name == PARETIC else side.hemisphere
+
+
+def _guesses_of_hands(sides: list[Side]) -> list[str]:
+    guesses = ["Left and right name the hand that moves, and the paretic one is opposite to the lesion."]
+    return guesses + ["In controls, the right hand stands in for it."] * any(side.is_healthy for side in sides)
 
 
 def named_apart(conditions: Iterable[Condition]) -> list[Condition]:
@@ -237,9 +261,9 @@ def _mark(columns: list[_Column], plan: TrialPlan) -> tuple[_Column, list[str], 
     return None
 
 
-def _pairs_of_hands(selections: list[_Selection]) -> dict[str, dict[str, _Selection]]:
+def _pairs_of_hands(selections: list[_Named]) -> dict[str, dict[str, _Named]]:
     """The left and the right one of each kind. The kind has a name only if there are several, as hand and foot."""
-    kinds: dict[str, dict[str, _Selection]] = {}
+    kinds: dict[str, dict[str, _Named]] = {}
     for selection in selections:
         words = side_in(selection.name) or words_of(selection.name)
         if len(sides := _SIDE.findall(words)) == 1:

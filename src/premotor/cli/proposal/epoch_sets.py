@@ -3,7 +3,8 @@
 import re
 from dataclasses import dataclass, replace
 
-from premotor.cli.proposal.conditions import Condition, named_apart, one_or_more, plan_conditions, visit_of
+from premotor.cli.proposal.blocks import BlockKind, find_block_kinds
+from premotor.cli.proposal.conditions import Condition, by_lesion, named_apart, one_or_more, plan_conditions, visit_of
 from premotor.cli.proposal.draft import some, unique_name
 from premotor.cli.proposal.people import words_of
 from premotor.cli.proposal.survey import Survey
@@ -35,6 +36,10 @@ def plan_sets(survey: Survey) -> list[EpochSet]:
     """Those with trials first, and among them those with the most recordings."""
     tasks = survey.dataset.tasks
     plans = {task: plan_trials(survey.dataset.root, tasks[task]) for task in in_order_of_names(set(tasks))}
+    blocks = {
+        task: kinds for task, plan in plans.items() if _hold_no_trials(kinds := find_block_kinds(tasks[task]), plan)
+    }
+    plans = {task: plan for task, plan in plans.items() if task not in blocks}
     families: list[dict[str, TrialPlan]] = []
     states = {task: plan for task, plan in plans.items() if plan and _marks_states(plan)}
     for task, plan in plans.items():
@@ -45,6 +50,7 @@ def plan_sets(survey: Survey) -> list[EpochSet]:
         elif plan:
             families.append({task: plan})
     sets = sorted((_of_trials(family, survey) for family in families), key=lambda one: -len(one.runs))
+    sets += [_of_blocks(task, kinds, survey) for task, kinds in blocks.items()]
     sets += [_of_states(task, plan, survey) for task, plan in states.items()]
     plain = sorted((task for task, plan in plans.items() if not plan), key=lambda task: not _REST.search(task))
     sets += [_of_whole_runs(plain[at : at + MOST_CONDITIONS], survey) for at in range(0, len(plain), MOST_CONDITIONS)]
@@ -86,6 +92,8 @@ def _of_trials(plans: dict[str, TrialPlan], survey: Survey) -> EpochSet:
     used = {label for plan in plans.values() for label in plan.labels}
     if unused := dict.fromkeys(label for plan in plans.values() for label in plan.unused if label not in used):
         guess += f" Not used: {some(unused)}."
+    if kinds := find_block_kinds(runs):
+        guess += f" The blocks {some(one.name for one in kinds)} are pooled. To part them, add `during`."
     return EpochSet(name if name in plans or name[2:] else "trials", list(plans), runs, conditions, timing, [guess])
 
 
@@ -116,6 +124,27 @@ def _of_several_tasks(by_task: dict[str, list[Condition]]) -> list[Condition]:
                 replace(one, name=f"{task} {one.name}" if own[1:] else task, rules=rules, factors=factors)
             )
     return named_apart(conditions)
+
+
+def _hold_no_trials(kinds: list[BlockKind], plan: TrialPlan | None) -> bool:
+    """Whether there are blocks, and nothing but their markers would be averaged."""
+    if not kinds or kinds[MOST_CONDITIONS:]:
+        return False
+    markers = {label for one in kinds for label in one.markers}
+    return not plan or all(trial.event.get(kinds[0].column) in markers for trial in plan.trials)
+
+
+def _of_blocks(task: str, kinds: list[BlockKind], survey: Survey) -> EpochSet:
+    runs = survey.dataset.tasks[task]
+    kinds = sorted(kinds, key=lambda one: not _REST.search(one.name))
+    unopened = [run for run in runs if run.events is None]
+    blocks = [
+        Condition(one.name, [{"during": one.during}], frozenset(map(visit_of, one.runs + unopened))) for one in kinds
+    ]
+    conditions, further = by_lesion(blocks, survey.people.sides())
+    names = some((one.name for one in kinds), MOST_CONDITIONS)
+    guess = f"{names} are blocks in {task}, which are cut into {FIXED_LENGTH_S} s epochs from start to end."
+    return EpochSet(task, [task], runs, conditions, None, [" ".join([guess, *further])])
 
 
 def _marks_states(plan: TrialPlan) -> bool:

@@ -26,10 +26,10 @@ SHORTEST_PAUSE_S = 1.0
 # Seconds to the next event: too few for an ERD, and enough.
 CROWDED_S, ROOMY_S = 1.8, 3.0
 
-_USUAL_COLUMNS = ("trial_type", "event_type", "condition", "event_name", "value")
+USUAL_COLUMNS = ("trial_type", "event_type", "condition", "event_name", "value")
 NOT_LABELS = re.compile(r"onset|offset|duration|sample|latency|time$|^hed$|^(trial|block|run)(_?(n\w*|id|index))?$")
 _PAUSES = re.compile(r"(^|[\W_])(rest(ing)?|baseline|fixation|cross|interval|iti|pause|ready|break)($|[\W_])|t0$")
-_START, _END = re.compile(r"\b(start|begin|on|onset)\b"), re.compile(r"\b(stop|end|off|offset|peak)\b")
+START, END = re.compile(r"\b(start|begin|on|onset)\b"), re.compile(r"\b(stop|end|off|offset|peak)\b")
 _FEEDBACK = re.compile(r"\b(feedback|detected|reward)\b")
 
 
@@ -120,8 +120,8 @@ def plan_trials(root: Path, runs: list[Described]) -> TrialPlan | None:
 def _without_endings(labels: list[str], meanings: dict[str, str]) -> list[str]:
     """Without feedback, and without `move_end` where there is a `move` or a `move_start`."""
     words = {label: words_of(meanings[label]) for label in labels}
-    begun = {tuple(_START.sub("", own).split()) for own in words.values()}
-    ends = [label for label, own in words.items() if _END.search(own) and tuple(_END.sub("", own).split()) in begun]
+    begun = {tuple(START.sub("", own).split()) for own in words.values()}
+    ends = [label for label, own in words.items() if END.search(own) and tuple(END.sub("", own).split()) in begun]
     return [label for label in labels if label not in ends and not _FEEDBACK.search(words[label])] or labels
 
 
@@ -173,8 +173,8 @@ def _recurring_labels(column: str, runs: list[Described], events: list[list[Row]
 def _merit(column: str, labels: list[str]) -> tuple[bool, bool, bool, int]:
     """A column that tells trials apart, by words rather than codes, under a usual name."""
     words = any(to_number(label) is None for label in labels)
-    rank = _USUAL_COLUMNS.index(column) if column in _USUAL_COLUMNS else len(_USUAL_COLUMNS)
-    telling = len(labels) > 1 and (words or column in _USUAL_COLUMNS)
+    rank = USUAL_COLUMNS.index(column) if column in USUAL_COLUMNS else len(USUAL_COLUMNS)
+    telling = len(labels) > 1 and (words or column in USUAL_COLUMNS)
     return telling, telling and column == "trial_type", words and "file" not in column, -rank
 
 
