@@ -24,7 +24,7 @@ OWN_TRIALS = {
     "ds004444": ("smrbmi", "instruction", "task"),
     "ds005342": ("sitstand", "value", "1"),
     "eeg_cbm": ("protmap", "trial_type", "eyes closed"),
-    "eeg_ds003645s_hed_demo": ("FacePerception", "event_type", "left_press"),
+    "eeg_ds003645s_hed_demo": ("FacePerception", "followed_by_event_type", "left_press"),
     "eeg_matchingpennies": ("matchingpennies", "trial_type", "raised-left/match-true"),
     "eeg_rishikesh": ("meditation", "trial_type", "response"),
     "nm000158": ("imagery", "trial_type", "left_hand"),

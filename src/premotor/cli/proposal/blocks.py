@@ -54,10 +54,19 @@ def _kinds(runs: list[Described], column: str) -> list[BlockKind]:
         # A block that has lost its end would otherwise run on through the next.
         others = [other for other in found if other != start and any(one.holds_another for one in own)]
         end = {column: one_or_more([ends[start], *others])}
+        stops = [event for run in runs for event in run.events or [] if event.get(column) == ends[start]]
         for name, cells, blocks in _parted(own, _stem(start), len(found) == 1):
-            during = {"start": {column: start} | cells, "end": end}
+            # Where the ends tell their kind as well, those of another kind would seem to lack a start.
+            is_told = not any(one.holds_another for one in own) and _all_tell(stops, cells)
+            during = {"start": {column: start} | cells, "end": end | cells if is_told else end}
             kinds.append(BlockKind(name, column, (start, ends[start]), during, [one.run for one in blocks]))
     return kinds
+
+
+def _all_tell(events: list[Row], cells: dict[str, str]) -> bool:
+    """Whether every event fills these columns, and some with these cells."""
+    filled = all(event.get(column, NOT_APPLICABLE) != NOT_APPLICABLE for event in events for column in cells)
+    return filled and any(cells.items() <= event.items() for event in events)
 
 
 def _stem(label: str) -> str:
