@@ -1,5 +1,7 @@
 """Trials and spans that the decisions file drops."""
 
+from decimal import Decimal
+
 import mne
 import numpy as np
 import pytest
@@ -10,6 +12,7 @@ from support.cutting import Cut
 from support.running import UNCLEANED, finished_jobs, read_tsv, run_study, values
 from support.self_paced import CUES, DETECTOR, GO, MOVES, TIMES, TRIALS, eeg
 
+from premotor.cli.commands.check import check
 from premotor.cli.verify.causes import find_causes
 from premotor.config.study import check_study
 from premotor.core.errors import PremotorError
@@ -60,18 +63,28 @@ def planned(folder, **config):
         (53.276, [53.276]),
         (53.3, [53.276]),
         (53.2, [53.276]),
-        (53, [53.276]),
+        (53, []),
+        ("53.200", []),
+        ("53.30", []),
+        ("60.000", [60.0]),
+        (70.2, [70.13, 70.27]),
         (53.25, [53.276]),
         (53.28, [53.276]),
         (53.1, []),
         (53.29, []),
         (60, [60.0]),
-        (61, [60.6, 61.3]),
+        (61, []),
         (1234.56, [1234.567]),
     ],
 )
 def test_a_time_may_be_rounded_cut_short_or_the_markers(typed, meant):
-    assert meant_by(typed, {53.276: 53.25} | {time: time for time in (60.0, 60.2, 60.6, 61.3, 1234.567)}) == meant
+    assert (
+        meant_by(
+            Decimal(str(typed)),
+            {53.276: 53.25} | {time: time for time in (60.0, 60.2, 60.6, 61.3, 70.13, 70.27, 1234.567)},
+        )
+        == meant
+    )
 
 
 def test_any_of_a_trials_times_drops_it_from_every_set_and_nothing_is_cleaned_again(tmp_path):
@@ -90,6 +103,25 @@ def test_any_of_a_trials_times_drops_it_from_every_set_and_nothing_is_cleaned_ag
     exclusions = read_tsv(results / "tables/exclusions.tsv").query("step == 'epochs.moved'")
     assert exclusions.reason.tolist()[0] == "trial 2 of sub-01_task-step: dropped by decision at 14 s: sneezed"
     assert not [job for job in before if after[job] != before[job] and ("cleaning" in job or "onsets" in job)]
+
+
+def test_a_cue_and_the_press_that_a_rule_pairs_it_with_go_together(tmp_path, capsys):
+    self_paced.write_session(tmp_path / "bids")
+    decide(tmp_path, drop_trials=[why(CUES[2]), why(MOVES[5])])
+    after = {"pressed": ("press", "go", 6), "repeated": ("go", "go", 11), "next": ("go", "press", 11)}
+    epochs = {"cued": CUED | {"conditions": {"go": PRESS}}}
+    for name, (own, earlier, reach) in after.items():
+        rule = {"trial_type": own, "preceded_by": {"trial_type": earlier, "within": [0.1, reach]}}
+        epochs[name] = CUED | {"conditions": {own: rule}}
+    config = study(tmp_path, epochs=epochs, decisions=str(tmp_path / "decisions.yaml"))
+    results = run_study(config, tmp_path / "results")
+    for name in epochs:
+        assert dropped(results, name, "onset") == pytest.approx(
+            (MOVES if name == "pressed" else CUES)[[2, 5]], abs=0.01
+        )
+    (tmp_path / "study.yaml").write_text(yaml.safe_dump(config))
+    assert check([tmp_path / "study.yaml"])
+    assert 'sub-01_task-step at 24.0 s: go of "cued" at 24 s, go of "next" at 24 s, press of' in capsys.readouterr().out
 
 
 def test_an_alternative_drops_the_same_trial_at_its_own_time(tmp_path):
@@ -149,7 +181,9 @@ def test_a_replay_reads_neither_in_its_trials_nor_in_its_calibration(tmp_path):
             {"drop_trials": [why(15.2)]},
             r"15.2 s of sub-01_task-step fits no trial. The nearest trials are at 4, 14, 24 s",
         ),
-        ({"drop_trials": [why(41)]}, r"fits several trials, at 40.8, 41.2 s. Give more decimals"),
+        ({"drop_trials": [why(40.8)]}, r"fits several trials, at 40.78, 40.82 s. Give more decimals"),
+        ({"drop_trials": [why(0) | {"at": 41}]}, r"41 s of sub-01_task-step fits no trial.* not its number"),
+        ({"drop_trials": [why(0) | {"at": "40.800"}]}, r"40.800 s of sub-01_task-step fits no trial"),
         ({"drop_trials": [14]}, r"needs a reason. Write  \{at: 14, reason: why\}"),
         ({"drop_trials": [{"at": 14}]}, r"drop_trials.reason: is needed"),
         ({"drop_trials": [why(14, run=3)]}, r"fits 0 recordings"),
@@ -158,7 +192,7 @@ def test_a_replay_reads_neither_in_its_trials_nor_in_its_calibration(tmp_path):
     ],
 )
 def test_an_entry_that_fits_no_one_trial_is_refused_before_any_job(tmp_path, decisions, message):
-    self_paced.write_session(tmp_path / "bids", more_events=alternating_events(2, 40.8, 0.4, ["go"]))
+    self_paced.write_session(tmp_path / "bids", more_events=alternating_events(2, 40.78, 0.04, ["go"]))
     decide(tmp_path, **decisions)
     with pytest.raises(PremotorError, match=message):
         planned(tmp_path, epochs={"cued": CUED})

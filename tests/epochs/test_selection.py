@@ -73,6 +73,82 @@ def test_only_the_first_press_is_cued_and_the_second_is_not_free():
     assert found == [("free", UNSEEN["not_preceded_by"]), ("cued", 5.5), ("free", 9)]
 
 
+def test_the_first_part_of_a_label_tells_its_kind():
+    text = "5 cue;a, 5.5 key;ok, 10 cue;a, 10.3 key;no, 10.6 key;ok, 15 cue;a, 16 cue;b, 16.5 key;ok"
+    rule = PRESS | {"trial_type": "key;ok"}
+    assert located(text, {"hit": {"trial_type": "cue;a", "followed_by": rule}}) == [("hit", 5)]
+    assert located(text, {"miss": {"trial_type": "cue;a", "not_followed_by": rule}}) == [("miss", 15)]
+    as_written = {"trial_type": {"like": "cue;a"}, "followed_by": PRESS | {"trial_type": {"like": "key;ok"}}}
+    assert len(located(text, {"hit": as_written})) == 3
+    shared = {"trial_type": "tone;a", "followed_by": PRESS | {"trial_type": "tone;c"}}
+    assert located("5 tone;a, 5.5 tone;b, 6 tone;c", {"hit": shared}) == [("hit", 5)]
+
+
+def test_the_first_press_decides_where_events_are_named_by_value():
+    rows = [row | {"value": row.pop("trial_type")} for row in events("5 cue, 5.5 press, 9 cue, 9.3 wrong, 9.6 press")]
+    run = Described(Recording("sub-01_task-a_eeg.vhdr"), Sidecars(100.0, 40), rows, {"task": "a"})
+    hit = {"value": "cue", "followed_by": {"value": "press", "correct": 1, "within": [0.1, 2]}}
+    assert [one.onset for one in foreseen_trials(run, EpochSettings(conditions={"a": hit}, window=(0, 1)))[1]] == [5]
+
+
+def warnings_of(config, **conditions):
+    return " ".join(check_study(config | {"epochs": {"move": {"conditions": conditions, "window": [0, 1]}}}).warnings)
+
+
+def test_any_event_between_only_some_cues_and_their_answers_is_told(tmp_path):
+    text = "5 cue, 5.1 go, 5.5 press, 10 cue, 10.1 go, 10.3 slip, 10.6 press, 15 cue, 15.1 go, 15.3 BAD_x, 16 press"
+    config, told = write_study(tmp_path, text), 'some of the 3 pairs that `{}` finds: "slip" in 1. '
+    assert told.format("followed_by") in warnings_of(config, a=CUE | {"followed_by": PRESS})
+    assert told.format("preceded_by") in warnings_of(config, a={"trial_type": "press", "preceded_by": PRESS | CUE})
+    miss = CUE | {"not_followed_by": PRESS | {"within": [0, 0.7]}}
+    assert 'of the 2 pairs that `not_followed_by` finds: "slip" in 1. ' in warnings_of(config, a=miss)
+    cured = CUE | {"followed_by": PRESS | {"trial_type": ["press", "slip"]}, "followed_by_trial_type": "press"}
+    assert "lies between" not in warnings_of(config, a=cured)
+    cut = Cut(tmp_path, {"conditions": {"a": ANSWERS["hit"]}, "window": [0, 0.1]})
+    assert "(correct 1) in 1. If it is a cue" in cut.notes
+
+
+def test_labels_that_differ_only_in_their_typing_are_named(tmp_path):
+    config = write_study(tmp_path, "5 cue, 5.5 press, 10 Cue, 10.5 Press, 15 cue, 15.5 press")
+    assert 'holds "cue" (2), "Cue" (1), which differ only in their typing' in warnings_of(config, a=CUE)
+    assert 'misses "Cue"' in warnings_of(config, a={"trial_type": {"like": "cu*"}})
+    assert "typing" not in warnings_of(config, a={"trial_type": ["cue", "Cue"]})
+    assert "typing" not in warnings_of(config, a=CUE, b={"trial_type": "Cue"})
+    with pytest.raises(PremotorError, match=r'not_followed_by.trial_type: .* misses "Press", in sub-01_task-step'):
+        warnings_of(config, a=ANSWERS["miss"])
+    write_recording(tmp_path / "bids", "sub-02_task-step", noise(1, seconds=40), events("5 cue"))
+    people = [{"participant_id": f"sub-0{n}", "lesion": side} for n, side in enumerate(["right", "Right"], 1)]
+    write_table(tmp_path / "bids/participants.tsv", people)
+    with pytest.raises(PremotorError, match=r'misses "Right", in sub-02'):
+        warnings_of(config, a={"lesion": "right"})
+
+
+def test_a_refusal_tells_the_recordings_task_from_the_events(tmp_path):
+    write_recording(tmp_path, "sub-01_task-step", noise(1, 20), [row | {"task": "tap"} for row in events("5 cue")])
+    config = {"bids_root": str(tmp_path), "cleaning": UNCLEANED}
+    with pytest.raises(PremotorError, match=r"task holds: step \(1\)(?s:.*)name another of their columns"):
+        check_study(config | {"epochs": {"a": {"every": 1, "conditions": {"a": {"task": "tap"}}}}})
+    with pytest.raises(PremotorError, match=r'no column "onrect". Did you mean "correct"'):
+        warnings_of(config, a={"onrect": 1})
+    with pytest.raises(PremotorError, match=r'no column "contents". Choose'):
+        warnings_of(config, a={"contents": 1})
+
+
+@pytest.mark.parametrize(
+    ("condition", "expected"),
+    [
+        (ANSWERS["hit"], ["0", "1", "0"]),
+        ({"trial_type": "press", "preceded_by": PRESS | CUE}, ["0", "1", "0"]),
+        (CUE | {"correct": 1}, [None] * 4),
+    ],
+)
+def test_the_cues_that_a_rule_leaves_out_are_counted(condition, expected):
+    rows = events("5 cue, 5.5 press, 10 cue, 15 cue, 15.5 press, 20 cue, 20.5 press")
+    run = Described(Recording("sub-01_task-a_eeg.vhdr"), Sidecars(100.0, 40), rows, {"task": "a"})
+    trials = foreseen_trials(run, EpochSettings(conditions={"a": condition}, window=(0, 1)))[1]
+    assert [trial.row().get("cues_left_out") for trial in trials] == expected
+
+
 def test_fixed_lengths_fill_blocks():
     text = "1 off, 3 on, 4 on, 8 off, 9 off, 10 on, 13 boundary, 15 off, 35 on"
     assert [onset for _, onset in located(text, {"on": {"during": BLOCK}}, every=2)] == [3, 5, 10, 13, 35, 37]

@@ -29,7 +29,10 @@ def fit(table, wanted):
 
 def kind(table, wanted, personal):
     own = {column: labels for column, labels in wanted.items() if column not in personal}
-    return fit(table, {"trial_type": own["trial_type"]} if "trial_type" in own else own)
+    column = next((name for name in ("trial_type", "event_type", "value") if name in own), None)
+    if column and isinstance(label := own[column], str) and ";" in label:
+        return fit(table, {column: {"like": label.split(";")[0] + ";*"}})
+    return fit(table, {column: own[column]} if column else own)
 
 
 def blocks(table, during, duration):

@@ -18,6 +18,7 @@ from premotor.dataset.electrodes.derivations import is_bipolar, second_electrode
 from premotor.dataset.electrodes.opposites import Opposite, needs_positions, opposite_key, opposite_names, opposites
 from premotor.dataset.survey.overview import Dataset, Described
 from premotor.dataset.survey.participant_cells import participant_cells, session_cells
+from premotor.epochs.spellings import differ_in_typing, untyped
 from premotor.io.tables import find_column
 
 
@@ -56,17 +57,17 @@ def _label_problems(flip: Flip, cells: dict[str, str], dataset: Dataset) -> Iter
         yield Problem("flip", f"in participants.tsv and sessions.tsv, {unknown('column', flip.column, columns)}")
         return
     labels = list({label_key(cell): cell for cell in sorted(cells.values()) if cell.lower() not in NO_NUMBER}.values())
-    spellings: dict[str, list[str]] = {}
+    spellings: dict[object, list[str]] = {}
     for label in labels:
-        spellings.setdefault(SIDES.get(label.casefold(), label.casefold()), []).append(f'"{label}"')
+        spellings.setdefault(untyped(label), []).append(f'"{label}"')
     for alike in (alike for alike in spellings.values() if len(alike) > 1):
-        message = f"the column {flip.column} holds {listing(alike)}, which differ only in their typing."
+        message = differ_in_typing(flip.column, alike)
         yield Problem("flip", f"{message} Spell them alike, so that no one is missed.")
     # `select` may have left out all who have the label, as when one person is tried first.
     unselected: list[str] = []
     with suppress(PremotorError):
         unselected = list(participant_cells(dataset, flip.column).values())
-    meant = spellings.get(flip.side or flip.label.casefold(), [f'"{flip.label}"'])
+    meant = spellings.get(untyped(flip.label), [f'"{flip.label}"'])
     is_held = any(same_label(flip.label, label) for label in labels)
     if not is_held and (meant != [f'"{flip.label}"'] or not any(same_label(flip.label, one) for one in unselected)):
         yield Problem("flip", f'no one\'s {flip.column} is "{flip.label}". That column holds: {listing(labels)}.')

@@ -9,6 +9,8 @@ from typing import Any
 
 Row = dict[str, str]
 NOT_APPLICABLE = "n/a"
+# The column by which a trial table tells statistics that a trial has no previous one.
+CUES_LEFT_OUT = "cues_left_out"
 # How people mark a missing number, in lower case.
 NO_NUMBER = frozenset({NOT_APPLICABLE, "", "na", "nan", "#n/a", "n.a.", "null", "none", "-", "–", "—", "."})
 

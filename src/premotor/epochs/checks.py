@@ -11,16 +11,21 @@ from premotor.core.settings import Problem
 from premotor.dataset.bids.matching import Pattern, Wanted, cell_of, selects
 from premotor.dataset.survey.overview import Dataset, Described
 from premotor.dataset.survey.participant_cells import participant_cells, session_cells
+from premotor.epochs.between import events_between
 from premotor.epochs.conditions import Choice, Selector, TrialCondition
 from premotor.epochs.held import cells_held
 from premotor.epochs.matching import could_select, matching_events, reads_events, selects_whole_runs
 from premotor.epochs.movements import CLASSES, event_columns, event_labels, with_movements
 from premotor.epochs.planned_selection import needs_a_detector, personal_cells, planned_selection, runs_to_cut
-from premotor.epochs.rule_checks import counts_by_key, doubts, why_empty
+from premotor.epochs.rule_checks import block_doubts, counts_by_key, why_empty
 from premotor.epochs.selection import detectors_named
 from premotor.epochs.settings import EpochSettings
+from premotor.epochs.spellings import Spellings
 from premotor.epochs.units import wrong_unit
 from premotor.io.tables import find_column
+
+# Short names share letters by chance, as "corect" and "onset" do.
+_COLUMN_LIKENESS = 0.65
 
 
 def event_problems(settings: EpochSettings, dataset: Dataset, onsets: Mapping[str, Any]) -> Iterator[Problem]:
@@ -47,12 +52,13 @@ class _SetCheck:
         self.fixed = settings.every is not None
         self.examples = [_with_examples(run, onsets) for run in runs]
         self.personal = {column for cells in personal_cells(settings, dataset).values() for column in cells}
+        self.spellings = Spellings(runs)
         self.selections = [planned_selection(settings.choices, self.fixed, run) for run in runs]
 
     def problems(self, name: str, choice: Choice) -> Iterator[Problem]:
         is_list, refused = len(choice.alternatives) > 1, False
         for number, one in enumerate(choice.alternatives, 1):
-            found = [*self._word_problems(one, is_list), *self._unseen_problems(one)]
+            found = [*self._word_problems(one, is_list), *self._spelling_problems(one), *self._unseen_problems(one)]
             if not any(problem.fatal for problem in found):
                 found += self._emptied(one, is_list)
             refused |= any(problem.fatal for problem in found)
@@ -65,10 +71,20 @@ class _SetCheck:
         if is_list and not any(run.picked(name) for run in self.selections):
             yield Problem("", "no alternative matches any event of the selected participants.")
         pairs = zip(self.runs, self.selections, strict=True)
-        said = {run.recording.name: told for run, own in pairs if (told := list(doubts(own, name)))}
+        said = {run.recording.name: told for run, own in pairs if (told := list(block_doubts(own, name)))}
         others = f" The rules meet the like in {len(said) - 1} more of the recordings." if len(said) > 1 else ""
         for recording, told in list(said.items())[:1]:
             yield from (Problem("", f"in {recording}, {doubt}.{others}", fatal=False) for doubt in told)
+        for one in choice.alternatives:
+            yield from (Problem("", f"{doubt}.", fatal=False) for doubt in events_between(one, self.selections))
+
+    def _spelling_problems(self, one: TrialCondition) -> Iterator[Problem]:
+        """A condition's own columns of the events get a warning only, as configs of the first release must run."""
+        asked = [ask for choice in self.settings.choices.values() for own in choice.alternatives for ask in _asked(own)]
+        for key, column, wanted in _asked(one):
+            others = [other for _, own, other in asked if find_column(own, [column])]
+            if message := self.spellings.missed(column, wanted, others):
+                yield Problem(key, message, fatal=key != column or column in self.personal)
 
     def _word_problems(self, one: TrialCondition, is_list: bool) -> Iterator[Problem]:
         """Each event that it names must occur, and each column."""
@@ -87,7 +103,7 @@ class _SetCheck:
                 problems += self._personal_problems(column, wanted) if column in apart else []
             known = {column: wanted for column, wanted in selector.columns.items() if column not in unknowable | apart}
             fixed = self.fixed and not key and not one.neighbours
-            problems += condition_problems(Selector.model_validate(known), self.examples, fixed, where, self.dataset)
+            problems += _match_problems(Selector.model_validate(known), self.examples, fixed, where, self.dataset)
             yield from (problem.under(key) if key else problem for problem in problems)
         held = {"interval", *(column for run in self.examples for event in run.events or [] for column in event)}
         given = [
@@ -131,7 +147,24 @@ class _SetCheck:
             yield Problem(key, f"{'this ' * is_list}{message}", fatal=not is_for_others)
 
 
-def condition_problems(
+def _asked(one: TrialCondition) -> Iterator[tuple[str, str, Wanted]]:
+    """Each key that asks something of a column, with that column."""
+    yield from ((column, column, wanted) for column, wanted in one.columns.items())
+    yield from ((key, key.partition("_by_")[2], wanted) for key, wanted in one.found_columns.items())
+    for key, other in one.others.items():
+        yield from ((f"{key}.{column}", column, wanted) for column, wanted in other.columns.items())
+
+
+def condition_problems(condition: Selector, runs: list[Described]) -> Iterator[Problem]:
+    """For the sections that choose events by their columns alone."""
+    yield from _match_problems(condition, runs)
+    spellings = Spellings(runs)
+    for column, wanted in condition.columns.items():
+        if message := spellings.missed(column, wanted):
+            yield Problem(column, message, fatal=False)
+
+
+def _match_problems(
     condition: Selector, runs: list[Described], fixed: bool = False, where: str = "", people: Dataset | None = None
 ) -> Iterator[Problem]:
     """`people` is given where the columns of `participants.tsv` and `sessions.tsv` count too."""
@@ -145,13 +178,16 @@ def condition_problems(
     if unknowable or not runs:
         return
     if not _matches_any(condition, runs, fixed):
-        yield Problem("", f"matches no event{where}.\n{_labels_found(condition, runs, people)}")
+        yield Problem("", f"matches no event{where}.\n{_labels_found(condition, runs, people, fixed)}")
         return
     for column, wanted in condition.columns.items():
+        # Tried alone, a label must still mean the events' column, where the recordings have one of that name too.
+        is_theirs = any(find_column(column, event) for run in runs for event in (run.events or [])[:1])
+        by_run = fixed and (not is_theirs or any(selects_whole_runs(condition, run.columns) for run in runs))
         for part in parts if (parts := _each(wanted))[1:] else []:
-            if not _matches_any(alone := Selector.model_validate({column: part}), runs, fixed):
+            if not _matches_any(alone := Selector.model_validate({column: part}), runs, by_run):
                 (label,) = (part.like or []) if isinstance(part, Pattern) else part
-                yield Problem(column, f'"{label}" matches no event.\n{_labels_found(alone, runs, people)}')
+                yield Problem(column, f'"{label}" matches no event.\n{_labels_found(alone, runs, people, by_run)}')
         if isinstance(wanted, Pattern) and not wanted.like:
             cells = {cell for row in _rows(runs) if (cell := cell_of(column, *row)) and cell.lower() not in NO_NUMBER}
             if text := sorted(cell for cell in cells if to_number(cell) is None):
@@ -201,15 +237,21 @@ def _no_column(column: str, runs: list[Described], people: Dataset | None) -> st
         for run in runs:
             columns += session_cells(people, run.recording.participant, run.recording.session) if people else []
     except PremotorError as error:
-        return f"In the events, {unknown('column', column, dict.fromkeys(columns))}\n{error}"
-    return f"In the events, {unknown('column', column, dict.fromkeys(columns))}"
+        return f"In the events, {unknown('column', column, dict.fromkeys(columns), _COLUMN_LIKENESS)}\n{error}"
+    return f"In the events, {unknown('column', column, dict.fromkeys(columns), _COLUMN_LIKENESS)}"
 
 
-def _labels_found(condition: Selector, runs: list[Described], people: Dataset | None) -> str:
-    lines = []
+def _labels_found(condition: Selector, runs: list[Described], people: Dataset | None, fixed: bool) -> str:
+    lines, is_whole = [], fixed and all(selects_whole_runs(condition, run.columns) for run in runs)
+    rows = [({}, run.columns) for run in runs] if is_whole else _rows(runs)
     for column, wanted in condition.columns.items():
-        cells = [cell for row in _rows(runs) if (cell := cell_of(column, *row)) is not None]
+        cells = [cell for row in rows if (cell := cell_of(column, *row)) is not None]
         lines.append(cells_held(column, wanted, cells) if cells else _no_column(column, runs, people))
+        if is_whole and any(find_column(column, event) for event, _ in _rows(runs)):
+            lines.append(
+                f"That is the recordings' {column}, as with `every` this condition takes whole runs. To mean the "
+                "events' column of that name, name another of their columns too, such as trial_type."
+            )
     if any(run.events and not run.recording.events for run in runs):
         lines.append("If these are triggers,  events: {trigger: {mask: 65535, settling: 0}}  keeps every level a code.")
     return "\n".join(lines)

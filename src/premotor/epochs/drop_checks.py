@@ -1,14 +1,17 @@
 """Checking the entries of `drop_trials` against the trials, as far as those are known before any job."""
 
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from typing import Any
 
+from premotor.core.errors import listing
 from premotor.core.settings import Problem
 from premotor.dataset.survey.overview import Dataset, Described
 from premotor.epochs.drop_entries import DroppedTrial, Drops, seconds
 from premotor.epochs.drop_finding import NoTrial, SeveralTrials, TrialTimes, marker_times
+from premotor.epochs.dropping import taken_by
 from premotor.epochs.foreseen import foreseen_trials
-from premotor.epochs.planned_selection import runs_to_cut
+from premotor.epochs.planned_selection import StatedTimeline, runs_to_cut
 from premotor.epochs.settings import EpochSettings
 from premotor.epochs.typed_times import meant_by
 
@@ -16,25 +19,18 @@ from premotor.epochs.typed_times import meant_by
 def drop_problems(
     dataset: Dataset, epochs: Mapping[str, EpochSettings], onsets: Mapping[str, Any], drops: Mapping[str, Drops]
 ) -> Iterator[Problem]:
-    to_cut = {name: runs_to_cut(settings, dataset) for name, settings in epochs.items()}
-    for run in dataset.described:
+    for run, sets in _sets_by_run(dataset, epochs, drops):
         name, key = run.recording.name, f"{run.recording.session_label}.drop_trials"
-        if name not in drops or run.fault or run.events is None:
-            continue
-        sets = [
-            (epochs[one].for_cutting(one).for_timing(), own)
-            for one, runs in to_cut.items()
-            for own in runs
-            if own.recording.name == name
-        ]
         if not sets:
             yield from (Problem(key, text, fatal=False) for text in _without_events(run, drops[name].trials))
             continue
-        if any(settings.every for settings, _ in sets) and not run.duration:
+        if any(settings.every for settings, _ in sets.values()) and not run.duration:
             continue
-        times = TrialTimes(run.recording, [(settings, *foreseen_trials(own, settings)) for settings, own in sets], [])
+        times = TrialTimes(
+            run.recording, [(settings, *foreseen_trials(own, settings)) for settings, own in sets.values()], []
+        )
         detected = any(detector.takes_task(run.recording.task) for detector in onsets.values())
-        tiled = any(settings.every for settings, _ in sets)
+        tiled = any(settings.every for settings, _ in sets.values())
         for entry in drops[name].trials:
             try:
                 if (doubt := times.find(entry).doubt) and not detected:
@@ -48,10 +44,47 @@ def drop_problems(
                     yield Problem(key, f"{fault}{unless}", fatal=not tiled)
 
 
+def drops_matched(
+    dataset: Dataset, epochs: Mapping[str, EpochSettings], onsets: Mapping[str, Any], drops: Mapping[str, Drops]
+) -> Iterator[str]:
+    """For each entry, the trials that it takes from each set."""
+    for run, sets in _sets_by_run(dataset, epochs, drops):
+        if any(settings.every for settings, _ in sets.values()) and not run.duration:
+            continue
+        foreseen = {name: (settings, *foreseen_trials(own, settings)) for name, (settings, own) in sets.items()}
+        times, sfreq = TrialTimes(run.recording, list(foreseen.values()), []), StatedTimeline(run).sfreq
+        detected = any(detector.takes_task(run.recording.task) for detector in onsets.values())
+        for entry in drops[run.recording.name].trials:
+            told = []
+            with suppress(NoTrial, SeveralTrials):
+                drop = times.find(entry)
+                for name, (settings, events, trials) in foreseen.items():
+                    for trial in taken_by(drop, trials, events, run.recording, settings, sfreq):
+                        told.append(f'{trial.condition} of "{name}" at {seconds(trial.onset or 0)} s')
+            waits = " (before any movement is detected)" * detected
+            yield f"{run.recording.name} at {entry.typed} s: {listing(told)}{waits}"
+
+
+def _sets_by_run(
+    dataset: Dataset, epochs: Mapping[str, EpochSettings], drops: Mapping[str, Drops]
+) -> Iterator[tuple[Described, dict[str, tuple[EpochSettings, Described]]]]:
+    """The recordings that have entries and known events, each with the sets that take it."""
+    to_cut = {name: runs_to_cut(settings, dataset) for name, settings in epochs.items()}
+    for run in dataset.described:
+        if run.recording.name in drops and not run.fault and run.events is not None:
+            sets = {
+                name: (epochs[name].for_cutting(name).for_timing(), own)
+                for name, runs in to_cut.items()
+                for own in runs
+                if own.recording.name == run.recording.name
+            }
+            yield run, sets
+
+
 def _without_events(run: Described, entries: list[DroppedTrial]) -> Iterator[str]:
     """No set takes the recording, so its entries wait; but a replay may calibrate on its events."""
     markers = marker_times(run.delayed_events, run.recording)
     for entry in entries:
-        if not meant_by(entry.at, markers):
-            place = f"the entry at {seconds(entry.at)} s"
+        if not meant_by(entry.typed, markers):
+            place = f"the entry at {entry.typed} s"
             yield f"no set of epochs takes {run.recording.name}, and {place} fits none of its events."

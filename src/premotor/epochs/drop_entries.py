@@ -1,9 +1,10 @@
 """The trials and spans that the decisions file drops, and the reasons that they get."""
 
 from dataclasses import dataclass, field
+from decimal import Decimal
 from typing import Annotated, Any, Self
 
-from pydantic import AfterValidator, Field, model_validator
+from pydantic import AfterValidator, Field, WithJsonSchema, model_validator
 
 from premotor.core.labels import Row
 from premotor.dataset.bids.moments import InRecording
@@ -25,8 +26,8 @@ Reason = Annotated[str, AfterValidator(_one_line)]
 class DroppedTrial(InRecording):
     """One trial to drop from every set of epochs."""
 
-    at: float
-    """Its `onset` or `cue_onset` in a trial table, or its time in `events.tsv`. It may be rounded."""
+    typed: Annotated[Decimal, WithJsonSchema({"type": "number"})] = Field(alias="at")
+    """Its `onset` or `cue_onset` in a trial table, or its time in `events.tsv`. It may be rounded to a tenth."""
     reason: Reason
     """Why. It goes into the trial table and `exclusions.tsv`."""
 
@@ -36,6 +37,10 @@ class DroppedTrial(InRecording):
         if isinstance(given, str | int | float):
             raise ValueError(f"a dropped trial needs a reason. Write  {{at: {given}, reason: why}}")
         return given
+
+    @property
+    def at(self) -> float:
+        return float(self.typed)
 
     @property
     def told(self) -> str:

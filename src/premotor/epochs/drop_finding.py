@@ -1,16 +1,19 @@
 """Which trial an entry of `drop_trials` means, among those of all the sets of epochs."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 
 from premotor.core.errors import listing
 from premotor.core.labels import Row, to_number
 from premotor.dataset.bids.recording import Recording
 from premotor.dataset.events.delay import delay_of
+from premotor.epochs.conditions import FINDING, is_forward
 from premotor.epochs.cue_places import cue_time
 from premotor.epochs.drop_entries import DroppedTrial, seconds
 from premotor.epochs.locate import RunEvents, Trial
 from premotor.epochs.matching import Detected
+from premotor.epochs.neighbours import moment
+from premotor.epochs.selection import Selection
 from premotor.epochs.settings import EpochSettings
 from premotor.epochs.typed_times import meant_by
 
@@ -25,7 +28,7 @@ class FoundDrop:
     reason: str
     cues: list[float] = field(default_factory=list)
     answers: list[float] = field(default_factory=list)
-    """The events that those are locked to."""
+    """The events that those are locked to, or that a rule pairs them with."""
     movements: list[float] = field(default_factory=list)
     """The times at which its detected movements begin and end."""
     spans: list[tuple[float, float]] = field(default_factory=list)
@@ -48,6 +51,23 @@ def marker_times(events: Iterable[Row], recording: Recording) -> dict[float, flo
         for event in events
         if not isinstance(event, Detected) and (time := to_number(event["onset"])) is not None
     }
+
+
+def _pairs(selections: Sequence[Selection]) -> Iterator[tuple[float, float]]:
+    """Each cue with its answer, by any set's rules. A rule that reaches into another trial pairs nothing."""
+    found: dict[str, list[tuple[float, float]]] = {word: [] for word in FINDING}
+    for selection in selections:
+        for word in FINDING:
+            rivals = set(map(moment, selection.cues(is_forward(word))))
+            for one in (one for one in selection.alternatives if word in one.neighbours):
+                for pick in selection.fitting(one):
+                    own, other = to_number(pick.event["onset"]), to_number(pick.event[f"{word}_onset"])
+                    if own is not None and other is not None and round(other, 6) not in rivals:
+                        found[word].append((min(own, other), max(own, other)))
+    yield from found["followed_by"]
+    # A cue that is preceded by the last trial's answer begins a trial of its own.
+    cues, answers = ({pair[end] for pair in found["followed_by"]} for end in (0, 1))
+    yield from ((first, last) for first, last in found["preceded_by"] if first not in answers and last not in cues)
 
 
 class TrialTimes:
@@ -75,15 +95,17 @@ class TrialTimes:
                 elif trial.sample is not None:
                     onset = round(trial.onset, 6)
                     self._tiles[onset] = min(settings.every, self._tiles.get(onset, settings.every))
+        for cue, answer in _pairs([run.selection(settings) for settings, run, _ in sets if not settings.every]):
+            self._of_cue.setdefault(cue, {cue}).add(answer)
 
     def find(self, entry: DroppedTrial) -> FoundDrop:
         times = {time for own in self._of_cue.values() for time in own}
-        meant = meant_by(entry.at, {time: self._markers.get(time, time) for time in times})
+        meant = meant_by(entry.typed, {time: self._markers.get(time, time) for time in times})
         cues = [{cue for cue, own in self._of_cue.items() if time in own} for time in meant]
         # A cue and its movement may both round to the typed time, and are one trial.
         if cues and not set.intersection(*cues):
             raise SeveralTrials(self._several(entry, meant))
-        tiles = meant_by(entry.at, {onset: onset for onset in self._tiles})
+        tiles = meant_by(entry.typed, {onset: onset for onset in self._tiles})
         if not meant and len(tiles) > 1:
             raise SeveralTrials(self._several(entry, tiles))
         spans = [(onset, onset + self._tiles[onset]) for onset in tiles if not meant or onset == entry.at]
@@ -93,11 +115,12 @@ class TrialTimes:
             return FoundDrop(self._name, entry.told, spans=spans)
         nearest = self._nearest(entry, times | self._tiles.keys())
         # Its condition may have left the config for a while, and the decision must wait for it.
-        if events := meant_by(entry.at, self._markers):
+        if events := meant_by(entry.typed, self._markers):
             doubt = f"{self._place(entry)} is an event that no set of epochs takes, so it drops no trial.{nearest}"
             waiting = [self._markers[time] for time in events] if len(events) == 1 else []
             return FoundDrop(self._name, entry.told, waiting, doubt=doubt)
-        raise NoTrial(f"{self._place(entry)} fits no trial.{nearest} Give a time from the trial table.")
+        whole = ", in seconds and with its decimals, not its number" * entry.at.is_integer()
+        raise NoTrial(f"{self._place(entry)} fits no trial.{nearest} Give its onset from the trial table{whole}.")
 
     def _found(self, entry: DroppedTrial, cues: set[float], spans: list[tuple[float, float]]) -> FoundDrop:
         times = {time for cue in cues for time in self._of_cue[cue]}
@@ -108,7 +131,7 @@ class TrialTimes:
         return FoundDrop(self._name, entry.told, marked, answers, movements, [*spans, (min(times), max(times))])
 
     def _place(self, entry: DroppedTrial) -> str:
-        return f"the entry at {seconds(entry.at)} s of {self._name}"
+        return f"the entry at {entry.typed} s of {self._name}"
 
     def _several(self, entry: DroppedTrial, times: list[float]) -> str:
         return f"{self._place(entry)} fits several trials, at {listing(map(seconds, times))} s. Give more decimals."

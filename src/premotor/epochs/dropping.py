@@ -1,6 +1,6 @@
 """Taking what the user has dropped out of one set's trials, and out of the signal that they are cut from."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from premotor.cleaning.cleaned import Cleaned, CleanedSidecar, Stretch
@@ -48,22 +48,30 @@ def _drop_trials(
     sfreq: float,
 ) -> None:
     """The user's reason replaces any other, as analyses that read rejected trials must not read these."""
-    own, markers = [trial for trial in trials if trial.recording == run.name], marker_times(run.events, recording)
-    detected = [to_number(event["onset"]) for event in run.events if isinstance(event, Detected)]
     for drop in (drop for drop in drops if drop.recording == run.name):
-        wanted = drop.cues if settings.lock else [*drop.cues, *drop.answers]
-        times = {time for time, marker in markers.items() if any(abs(marker - one) <= SAME for one in wanted)}
-        for moved in drop.movements:
-            near = [time for time in detected if time is not None and abs(time - moved) <= _SAME_MOVEMENT]
-            times.update(sorted(near, key=lambda time: abs(time - moved))[:1])
-        for trial in own:
-            if trial.onset is None:
-                continue
-            if settings.every:
-                hit = trial.sample is not None and any(_in_tile(trial.onset, s, settings, sfreq) for s in drop.spans)
-            else:
-                hit = cue_time(settings, trial.onset, trial.columns) in times
-            trial.reason = drop.reason if hit else trial.reason
+        for trial in taken_by(drop, trials, run, recording, settings, sfreq):
+            trial.reason = drop.reason
+
+
+def taken_by(
+    drop: FoundDrop, trials: list[Trial], run: RunEvents, recording: Recording, settings: EpochSettings, sfreq: float
+) -> Iterator[Trial]:
+    markers = marker_times(run.events, recording)
+    detected = [to_number(event["onset"]) for event in run.events if isinstance(event, Detected)]
+    wanted = drop.cues if settings.locks_to_answer else [*drop.cues, *drop.answers]
+    times = {time for time, marker in markers.items() if any(abs(marker - one) <= SAME for one in wanted)}
+    for moved in drop.movements:
+        near = [time for time in detected if time is not None and abs(time - moved) <= _SAME_MOVEMENT]
+        times.update(sorted(near, key=lambda time: abs(time - moved))[:1])
+    for trial in trials:
+        if trial.recording != run.name or trial.onset is None:
+            continue
+        if not settings.every:
+            hit = cue_time(settings, trial.onset, trial.columns) in times
+        else:
+            hit = trial.sample is not None and any(_in_tile(trial.onset, s, settings, sfreq) for s in drop.spans)
+        if hit:
+            yield trial
 
 
 def _in_tile(onset: float, span: Sequence[float], settings: EpochSettings, sfreq: float) -> bool:

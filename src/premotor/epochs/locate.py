@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from premotor.cleaning.cleaned import Stretch
-from premotor.core.labels import NOT_APPLICABLE, Row, natural_key, to_number
+from premotor.core.labels import CUES_LEFT_OUT, NOT_APPLICABLE, Row, natural_key, to_number
+from premotor.epochs.left_out import cues_left_out
 from premotor.epochs.matching import WHOLE_RUN
 from premotor.epochs.neighbours import Span
 from premotor.epochs.selection import MOVEMENT_UNKNOWN, UNSEEN, Selection
@@ -136,6 +137,8 @@ def _trials_of_run(run: RunEvents, settings: EpochSettings, sfreq: float) -> lis
                     trial = _placed(Trial(name, run.name, onset, columns), run, samples, sfreq)
                     trial.reason = trial.reason or pick.doubt
                     trials.append(trial)
+    for trial, count in zip(trials, cues_left_out(selection, [one.columns for one in trials]) or (), strict=False):
+        trial.columns[CUES_LEFT_OUT] = str(count)
     return trials
 
 

@@ -7,6 +7,7 @@ from itertools import pairwise
 from premotor.core.errors import listing
 from premotor.core.labels import Row
 from premotor.dataset.bids.matching import cell_of
+from premotor.epochs.between import events_between
 from premotor.epochs.conditions import TrialCondition, is_forward
 from premotor.epochs.held import cells_held
 from premotor.epochs.matching import events_with
@@ -41,33 +42,14 @@ def why_empty(one: TrialCondition, key: str, runs: Sequence[Selection]) -> str:
 
 def doubts(run: Selection, name: str) -> Iterator[str]:
     """Where a condition's rules met something that the user may not have foreseen."""
+    yield from block_doubts(run, name)
+    for one in run.conditions[name].alternatives:
+        yield from events_between(one, [run])
+
+
+def block_doubts(run: Selection, name: str) -> Iterator[str]:
     for one in run.conditions[name].alternatives:
         yield from run.blocks(one.blocks).oddities[:1] if one.blocks else ()
-        if "followed_by" in one.neighbours and (crowded := _crowded(run, one)):
-            yield (
-                f"another event that this set names lies between the cue and its answer at {listing(crowded)} s. If it "
-                "is a cue, give its condition a rule on what follows. If it is a wrong or early answer, "
-                "`not_followed_by` can leave such trials out"
-            )
-
-
-def _crowded(run: Selection, one: TrialCondition) -> list[str]:
-    """What lies before every answer is part of the design, as a warning's go signal is."""
-    alternatives = [other for choice in run.conditions.values() for other in choice.alternatives]
-    named = [*alternatives, *(rule for other in alternatives for rule in other.neighbours.values())]
-    kinds = [run.of_its_kind(selector) for selector in named if selector.columns]
-    between = Neighbours([], [event for kind in kinds for event in kind], run.unbroken, forward=True)
-    intervals = {
-        onset: float(pick.event["followed_by_interval"])
-        for pick in run.fitting(one)
-        if (onset := moment(pick.event)) is not None
-    }
-    crowded = [
-        f"{onset:g}"
-        for onset, interval in sorted(intervals.items())
-        if any(0 < near.interval < interval for near in between.belonging(onset, (0, interval)))
-    ]
-    return crowded if len(crowded) < len(intervals) else []
 
 
 def _intervals(one: TrialCondition, word: str, before: list[tuple[Selection, list[Picked]]]) -> Iterator[str]:
@@ -98,7 +80,8 @@ def _intervals(one: TrialCondition, word: str, before: list[tuple[Selection, lis
     elif any(rule.reach[0] <= interval <= rule.reach[1] for interval in nearest):
         yield (
             "But another cue of this set lies between, and an answer belongs to one cue. Cut those cues in a set of "
-            "their own, or, if they share a trial_type, name the events by another column alone."
+            "their own, or, if they share a trial_type, name the events by another column alone. If their labels "
+            'share only a first part, write the cue as a pattern, as in  {like: "cue;left"}.'
         )
 
 

@@ -2,11 +2,14 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
+from itertools import pairwise, permutations
 
 from premotor.core.labels import NOT_APPLICABLE, Row
-from premotor.dataset.bids.matching import Wanted, selects
+from premotor.dataset.bids.matching import Pattern, Wanted, selects
 from premotor.epochs.blocks import Blocks, find_blocks
 from premotor.epochs.conditions import Choice, During, Neighbour, Selector, TrialCondition, is_forward
+from premotor.epochs.kinds import first_parts, kind_columns
 from premotor.epochs.matching import WHOLE_RUN, candidates, events_with, selects_whole_runs
 from premotor.epochs.movements import event_columns, event_labels
 from premotor.epochs.neighbours import Near, Neighbours, Span, found_columns, moment
@@ -73,17 +76,46 @@ class Selection:
         return find_blocks(starts, ends, self.unbroken[-1][1] if self.unbroken else 0.0)
 
     def of_its_kind(self, selector: Selector) -> list[Row]:
-        """The events of its `trial_type`, whatever their other columns hold. Without one, those that it selects."""
-        own = {key: wanted for key, wanted in selector.columns.items() if not find_column(key, self.recording)}
-        columns = {kind: own[kind]} if (kind := find_column("trial_type", own)) else own
+        """The events of its kind, whatever their other columns hold, and whatever follows a label's first part."""
+        columns = kind_columns(selector, self.recording)
         if (key := repr(columns)) not in self._kinds:
-            self._kinds[key] = events_with(columns, self.events, self.recording)
+            events = events_with(columns, self.events, self.recording)
+            if len(columns) == 1 and (parts := first_parts(columns.values()) - self._shared_parts):
+                akin = Pattern(like=[f"{part}*" for part in sorted(parts)])
+                events += events_with(dict.fromkeys(columns, akin), self.events, self.recording)
+            self._kinds[key] = list({id(event): event for event in events}.values())
         return self._kinds[key]
+
+    @cached_property
+    def _shared_parts(self) -> set[str]:
+        """Those that begin both a cue and its answer, as in "tone;warning" and "tone;go", and so tell no kind."""
+        shared = set()
+        for one in self.alternatives:
+            for rule in one.neighbours.values():
+                for own, other in permutations([one.columns.values(), rule.columns.values()]):
+                    patterns = [wanted for wanted in other if isinstance(wanted, Pattern)]
+                    labels = [like for pattern in patterns for like in pattern.like or []]
+                    shared |= first_parts(own) & first_parts([*other, labels])
+        return shared
+
+    @property
+    def alternatives(self) -> list[TrialCondition]:
+        return [one for choice in self.conditions.values() for one in choice.alternatives]
+
+    def intervals(self, one: TrialCondition, word: str) -> dict[float, float]:
+        """By an event's time, how far off the neighbour lies for which a rule takes it, or a `not_` rule leaves it."""
+        if word not in UNSEEN:
+            found = ((moment(pick.event), float(pick.event[f"{word}_interval"])) for pick in self.fitting(one))
+        else:
+            rule = one.neighbours[word]
+            picks = next(left for (_, left), (key, _) in pairwise(self.stages(one)) if key == word)
+            searched = self._searched(picks, one, self._forbidden(word, rule), rule)
+            found = ((moment(pick.event), near[0].interval) for pick, near in searched if near)
+        return {onset: interval for onset, interval in found if onset is not None}
 
     def cues(self, forward: bool) -> list[Row]:
         """The events that vie for a neighbour: those of every condition that looks the same way."""
-        alternatives = [one for choice in self.conditions.values() for one in choice.alternatives]
-        looking = [one for one in alternatives if any(is_forward(word) == forward for word in one.neighbours)]
+        looking = [one for one in self.alternatives if any(is_forward(word) == forward for word in one.neighbours)]
         return [event for one in looking for event in self.of_its_kind(one)]
 
     def _with(self, picks: list[Picked], column: str, wanted: Wanted) -> list[Picked]:
@@ -105,10 +137,7 @@ class Selection:
     def _without_neighbour(
         self, picks: list[Picked], one: TrialCondition, word: str, rule: Neighbour
     ) -> Iterator[Picked]:
-        # A second press after a cue is not self-paced just because the first has taken that cue.
-        rivals = self.cues(True) if is_forward(word) else []
-        answers = events_with(rule.columns, self.events, self.recording)
-        neighbours = Neighbours(rivals, answers, self.unbroken, is_forward(word))
+        neighbours = self._forbidden(word, rule)
         classes = [event_columns(detector)["class"] for detector in detectors_named(rule, self.detectors)]
         for pick, found in self._searched(picks, one, neighbours, rule):
             if found:
@@ -119,6 +148,12 @@ class Selection:
             elif any(pick.event.get(column, NOT_APPLICABLE) == NOT_APPLICABLE for column in classes):
                 doubt = MOVEMENT_UNKNOWN
             yield replace(pick, doubt=pick.doubt or doubt)
+
+    def _forbidden(self, word: str, rule: Neighbour) -> Neighbours:
+        # A second press after a cue is not self-paced just because the first has taken that cue.
+        rivals = self.cues(True) if is_forward(word) else []
+        answers = events_with(rule.columns, self.events, self.recording)
+        return Neighbours(rivals, answers, self.unbroken, is_forward(word))
 
     def _searched(
         self, picks: list[Picked], one: TrialCondition, neighbours: Neighbours, rule: Neighbour

@@ -209,6 +209,18 @@ def test_the_previous_trial_never_comes_from_another_run_or_across_a_gap():
     assert sorted((row["value"], row["last"]) for row in sample.rows) == [(20, 10), (50, 40), (70, 60)]
 
 
+@pytest.mark.parametrize(("left_out", "expected"), [(None, [2, 3, 4, 5, 6]), ("001000", [2, 4, 6])])
+def test_only_a_set_with_rules_has_no_previous_trial_across_a_cue_that_it_left_out(left_out, expected):
+    rows = [
+        {"participant_id": "a", "trial": trial, "event_trial": trial + (trial > 4), "value": trial}
+        | ({"cues_left_out": left_out[trial - 1]} if left_out else {})
+        for trial in range(1, 7)
+    ]
+    settings = {"formula": "value ~ last + (1 | participant_id)", "variables": {"last": {"previous": "value"}}}
+    _, (sample,) = prepare(rows, test="mixed", **settings)
+    assert sorted(row["value"] for row in sample.rows) == expected
+
+
 def test_averaging_keeps_a_binary_outcome_and_averages_its_predictor():
     rows = [row | {"better": row["group"]} for row in study_rows(9, site=["C3", "C4"])]
     settings = {"test": "logistic", "formula": "better ~ value", "average": "site"}

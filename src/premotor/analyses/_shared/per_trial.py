@@ -15,6 +15,7 @@ TRIAL_COLUMNS = {
     "onset": "The trial's time in that run, in seconds.",
     "followed_by_interval": "The seconds from the cue to its answer.",
     "preceded_by_interval": "The seconds since the event that preceded the trial's own.",
+    "cues_left_out": "How many cues the set's conditions left out since the trial before.",
 }
 _BOOKKEEPING = ("condition", "kept", "reason", "signal_sample")
 

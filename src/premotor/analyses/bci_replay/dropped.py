@@ -10,5 +10,7 @@ def undropped(cues: dict[float, float], entries: Sequence[DroppedTrial], length:
     """`cues` gives each one's marker. An entry may also be the time of its movement, within the trial's `length`."""
     dropped = set()
     for entry in entries:
-        dropped.update(meant_by(entry.at, cues) or sorted(cue for cue in cues if cue < entry.at <= cue + length)[-1:])
+        dropped.update(
+            meant_by(entry.typed, cues) or sorted(cue for cue in cues if cue < entry.at <= cue + length)[-1:]
+        )
     return sorted(cues.keys() - dropped)

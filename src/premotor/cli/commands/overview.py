@@ -40,6 +40,13 @@ def overview(study: Study, dataset: Dataset, most_rows: int) -> Iterator[str]:
         if steps := dict(rule_by_rule(settings, dataset, list(study.config.onsets))):
             yield f'\nEvents of "{name}" that are left after each key of a condition, in all sessions'
             yield from (f"  {condition:{max(map(len, steps))}}  {left}" for condition, left in steps.items())
+    if any(drops.trials for drops in study.context.drops.values()):
+        from premotor.epochs.drop_checks import drops_matched  # MNE takes most of a second to import.
+
+        if lines := list(drops_matched(dataset, study.config.epochs, study.config.onsets, study.context.drops)):
+            yield "\nTrials that the entries of drop_trials match"
+            yield from (f"  {line}" for line in lines[:most_rows])
+            yield from _more(len(lines) - most_rows)
 
 
 def _table(dataset: Dataset, columns: list[str], counts: Counts, most_rows: int) -> Iterator[str]:

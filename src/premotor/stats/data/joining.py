@@ -8,7 +8,7 @@ from graphlib import CycleError, TopologicalSorter
 from itertools import product
 
 from premotor.core.errors import PremotorError, listing, unknown
-from premotor.core.labels import NOT_APPLICABLE
+from premotor.core.labels import CUES_LEFT_OUT, NOT_APPLICABLE, to_number
 from premotor.io.tables import Table, find_column
 from premotor.stats.data.cells import (
     DESIGN,
@@ -209,7 +209,7 @@ def _variable(name: str, rows: list[Record], test: StatisticalTest, inputs: Inpu
         pairs = [(number_in(row, variable.value), number_in(row, variable.minus)) for row in rows]
         return [NOT_APPLICABLE if is_missing(a) or is_missing(b) else _tidy(a - b) for a, b in pairs]
     if variable.previous:
-        return _previous(rows, variable.previous)
+        return _previous(rows, variable.previous, notes)
     if variable.split:
         return _split(name, rows, test, notes)
     return _other_measure(variable, rows, test, inputs, notes)
@@ -220,7 +220,7 @@ def _tidy(number: float) -> float:
     return float(f"{number:.12g}")
 
 
-def _previous(rows: list[Record], column: str) -> list:
+def _previous(rows: list[Record], column: str, notes: list[str]) -> list:
     if "trial" not in rows[0]:
         raise PremotorError("`previous` needs single trials: add  trials: true, or give your table a column `trial`.")
     series = [PARTICIPANT, *(key for key in (*DESIGN, "recording", "run") if key in rows[0] and key != "condition")]
@@ -232,7 +232,33 @@ def _previous(rows: list[Record], column: str) -> list:
                 f'trial {row["trial"]} of {row[PARTICIPANT]} has two values of "{column}". Number the trials '
                 "through each run, and let no trial belong to two conditions."
             )
-    return [NOT_APPLICABLE if is_missing(at) else cells.get((key, at - 1), NOT_APPLICABLE) for key, at in places]
+    skipping = _skipping(rows, places)
+    if told := {(row[PARTICIPANT], row.get("session"), row["trial"]) for row in skipping if CUES_LEFT_OUT not in row}:
+        notes.append(
+            f"For {len(told)} of the trials, `previous` reaches back over trials that the set of epochs does not hold, "
+            "as the events' own column `trial` shows. To mean the very trial before, give those a condition too, and "
+            "leave it out with `where`."
+        )
+    # A set of plain labels lacks that column, and keeps the numbers of the first release.
+    parted = {id(row) for row in skipping if CUES_LEFT_OUT in row}
+    return [
+        NOT_APPLICABLE
+        if is_missing(at) or id(row) in parted or to_number(row.get(CUES_LEFT_OUT))
+        else cells.get((key, at - 1), NOT_APPLICABLE)
+        for row, (key, at) in zip(rows, places, strict=True)
+    ]
+
+
+def _skipping(rows: list[Record], places: list[tuple]) -> list[Record]:
+    """The rows at which the events' own numbers of the trials jump, if those do count in ones."""
+    numbers = {place: to_number(row.get("event_trial")) for place, row in zip(places, rows, strict=True)}
+    steps = [
+        (row, own - last)
+        for row, (key, at) in zip(rows, places, strict=True)
+        if not is_missing(at) and (own := numbers[key, at]) is not None
+        if (last := numbers.get((key, at - 1))) is not None
+    ]
+    return [row for row, step in steps if step > 1] if any(step == 1 for _, step in steps) else []
 
 
 def _split(name: str, rows: list[Record], test: StatisticalTest, notes: list[str]) -> list[str]:
