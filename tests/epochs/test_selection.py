@@ -97,7 +97,7 @@ def warnings_of(config, **conditions):
 
 def test_any_event_between_only_some_cues_and_their_answers_is_told(tmp_path):
     text = "5 cue, 5.1 go, 5.5 press, 10 cue, 10.1 go, 10.3 slip, 10.6 press, 15 cue, 15.1 go, 15.3 BAD_x, 16 press"
-    config, told = write_study(tmp_path, text), 'some of the 3 pairs that `{}` finds: "slip" in 1. '
+    config, told = write_study(tmp_path, f"{text}, 5.2 blink"), 'some of the 3 pairs that `{}` finds: "slip" in 1. '
     assert told.format("followed_by") in warnings_of(config, a=CUE | {"followed_by": PRESS})
     assert told.format("preceded_by") in warnings_of(config, a={"trial_type": "press", "preceded_by": PRESS | CUE})
     miss = CUE | {"not_followed_by": PRESS | {"within": [0, 0.7]}}

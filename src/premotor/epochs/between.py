@@ -1,5 +1,6 @@
 """The events that lie between a cue and its answer, and may be another cue or an earlier answer."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
@@ -12,6 +13,7 @@ from premotor.epochs.matching import candidates
 from premotor.epochs.neighbours import Neighbours
 from premotor.epochs.selection import Selection
 
+_BLINK = re.compile(r"(eye[ _-]?)?blink", re.IGNORECASE)
 _CURES = {
     "followed_by": "If it is a cue, give it a condition with a rule on what follows. If it is a wrong answer, list it "
     "in the rule too, and choose the right one with a key such as `followed_by_trial_type`. If it comes too early, "
@@ -38,9 +40,11 @@ def events_between(one: TrialCondition, runs: Sequence[Selection]) -> Iterator[s
 
 def _labels_between(run: Selection, one: TrialCondition, word: str) -> Iterator[tuple[float, set[str]]]:
     selectors = [selector for choice in run.conditions.values() for selector in choice.selectors if selector.columns]
-    # Bad spans and detected movements count only where the set names them.
+    # Blinks, bad spans and detected movements count only where the set names them.
     named = [event for selector in selectors for event in run.of_its_kind(selector)]
-    events = {id(event): event for event in [*candidates({}, run.events, run.recording), *named]}
+    plain = candidates({}, run.events, run.recording)
+    plain = [event for event in plain if not _BLINK.fullmatch(event.get("trial_type", ""))]
+    events = {id(event): event for event in [*plain, *named]}
     others = Neighbours([], events.values(), run.unbroken, is_forward(word))
     columns = [key for own in (one, one.neighbours[word]) for key, want in own.columns.items() if type(want) is list]
     for onset, interval in sorted(run.intervals(one, word).items()):
