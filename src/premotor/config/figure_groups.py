@@ -39,14 +39,15 @@ class Design:
 
     def __init__(self, name: str, tests: Mapping[str, StatisticalTest], context: Context) -> None:
         self._analysis, self._dataset = context.analyses[name], context.dataset
-        self._tests = {key: test for key, test in tests.items() if test.analysis == name}
+        # All in the order of names, so that reordering the config's keys draws nothing again.
+        self._tests = {key: tests[key] for key in sorted(tests) if tests[key].analysis == name}
         set_name = str(epochs_of(name, context))
         self._epochs = context.epochs[set_name]
         self._conditions = {
             label: {"condition": label, **condition.factors}
-            for label, condition in self._epochs.named_conditions(set_name).items()
+            for label, condition in sorted(self._epochs.named_conditions(set_name).items())
         }
-        self._of_conditions = list(dict.fromkeys(column for row in self._conditions.values() for column in row))
+        self._of_conditions = sorted({column for row in self._conditions.values() for column in row})
 
     @cached_property
     def _sessions(self) -> dict[str, Row]:
@@ -104,7 +105,7 @@ class Design:
         else:
             factors = [self._factor(str(find_column(column, self._columns))) for column in asked]
             factors = [factor for factor in factors if len(factor.levels) > 1]
-        tested = [one for name, test in sorted(self._tests.items()) for one in self._tested(name, test)]
+        tested = [one for name, test in self._tests.items() for one in self._tested(name, test)]
         if not factors and not tested:
             return Grouping(conditions=list(self._conditions))
         of_sessions = [factor for factor in factors if not factor.of_conditions]
@@ -143,7 +144,7 @@ class Design:
         for cell in sorted(cells.values(), key=lambda cell: (len(cell), cell)):
             spelling.setdefault(match_key(column, cell), cell)
         levels = in_order(spelling.values())
-        for _, test in sorted(self._tests.items(), reverse=True):
+        for test in reversed(self._tests.values()):
             named = self._kept(test).get(column, [])
             ordered = list(dict.fromkeys(one for label in named for one in levels if is_label(column, one, label)))
             turns = iter(ordered)
@@ -160,7 +161,7 @@ class Design:
         return len(factor.levels) > (min(MOST_LEVELS, max(2, len(holders) // 2)) if is_measured else MOST_LEVELS)
 
     def _default_factors(self) -> list[Factor]:
-        named = [column for _, test in sorted(self._tests.items()) for column in self._factors_of(test)]
+        named = [column for test in self._tests.values() for column in self._factors_of(test)]
         candidates = [self._tested_levels(self._factor(column)) for column in dict.fromkeys(named)]
         factors: list[Factor] = []
         # A figure's lines are the levels of its first factor, so the groups come before the sessions.
@@ -183,7 +184,7 @@ class Design:
 
     def _factors_of(self, test: StatisticalTest) -> list[str]:
         """The columns of sessions whose levels a test tells apart."""
-        named = [*test.between, *test.within, *test.change, *test.each]
+        named = [*test.between, *test.within, *sorted(test.change), *test.each]
         for predictor in test.model.fixed.predictors if test.formula else []:
             column, declared = self._own(predictor.column, test), [*test.factors, *test.levels, "session"]
             if not column or column in self._of_conditions or predictor.function not in (None, "factor"):
