@@ -8,6 +8,7 @@ from support.trial import GROUPS, planned_figures, trial_config, write_people, w
 from premotor.config.study import check_study
 from premotor.core.errors import PremotorError
 from premotor.io.tables import write_table
+from premotor.plotting.job_settings import Focus
 from premotor.workflow.planning.steps import GROUP
 
 MEAN = {"site": "Cz", "measure": "mean_amplitude"}
@@ -82,6 +83,33 @@ def test_a_column_that_makes_no_groups_is_refused(root, by, said):
 
 def test_check_names_those_without_a_level(root):
     assert any("sub-14" in warning for warning in check_study(trial_config(root, figures={"by": "group"})).warnings)
+
+
+def test_check_names_someone_who_changes_arm(root, tmp_path):
+    root = shutil.copytree(root, tmp_path / "bids")
+    for number in GROUPS:
+        arms = {"pre": "ab"[number % 2], "post": "ab"[number % 2 and number != 3]}
+        rows = [{"session_id": f"ses-{name}", "arm": arm} for name, arm in arms.items()]
+        write_table(root / f"sub-{number:02}/sub-{number:02}_sessions.tsv", rows)
+    warnings = check_study(trial_config(root, figures={"by": "arm"})).warnings
+    assert any("changes between the sessions of sub-03." in warning for warning in warnings)
+
+
+def test_the_main_test_has_the_most_factors_whatever_the_order_of_keys(root):
+    tests = {
+        "treatment": BASE | {"test": "anova", "between": "group", "within": "session"},
+        "other": BASE | {"test": "ttest", "where": MEAN | {"site": "Pz"}, "within": "session"},
+    }
+    config, turned = trial_config(root, tests), trial_config(root, dict(reversed(tests.items())))
+    turned["epochs"]["move"]["conditions"] = dict(reversed(config["epochs"]["move"]["conditions"].items()))
+    first, second = (planned_figures(one)[1].jobs[GROUP].typed_settings.grouping for one in (config, turned))
+    assert first == second
+    assert first.focus == Focus("treatment", {"site": ["Cz"]}, ["left", "right"], is_pooled=True)
+
+
+def test_sessions_are_averaged_where_the_tests_average_them(root):
+    assert grouping(root, {"test": "ttest", "within": "foot", "average": "session"}).averages_sessions
+    assert not grouping(root).averages_sessions
 
 
 def test_only_the_figures_depend_on_the_groups(root, tmp_path):

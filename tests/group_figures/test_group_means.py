@@ -1,5 +1,6 @@
 """The numbers beside figures by group, against pandas and SciPy."""
 
+from dataclasses import replace
 from itertools import product
 
 import numpy as np
@@ -7,13 +8,16 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from premotor.group_figures.cells import Split
+from premotor.group_figures.cells import Cell, Split
 from premotor.group_figures.clusters import Clusters
 from premotor.group_figures.curves import Curves, add_curves
 from premotor.group_figures.dots import add_measures_by_group
+from premotor.group_figures.sites import shown_sites
+from premotor.group_figures.tiles import Tile
 from premotor.io.arrays import NamedArray, SessionArray
-from premotor.plotting.gallery import Gallery
-from premotor.plotting.job_settings import Factor, Grouping
+from premotor.plotting.gallery import Gallery, read_gallery
+from premotor.plotting.job_settings import Factor, Focus, Grouping
+from premotor.plotting.style import colours
 
 LEVELS = {"group": ["control", "treated"], "session": ["pre", "post"], "sex": ["F", "M"], "condition": ["a", "b"]}
 
@@ -120,3 +124,59 @@ def test_many_sites_leave_room_for_the_tested_one_and_for_a_derived_conditions_o
     assert drawing.index("E40, a") < drawing.index("E0, a") < drawing.index("C3-C4, lateralised")
     assert "C3-C4, a" not in drawing
     assert "E40, lateralised" not in drawing
+
+
+def waves(data, sites_of=lambda group: ["Cz", "Pz"]):
+    sessions = []
+    for (*whose, group), own in data.groupby(["participant_id", "session", "group"]):
+        axes = {"condition": list(own.condition), "site": sites_of(group), "time": [0, 0.1]}
+        values = own.value.to_numpy()[:, None, None] * np.ones((len(axes["site"]), 2))
+        sessions.append(SessionArray(*whose, NamedArray(values, axes, "µV")))
+    return sessions
+
+
+def test_one_who_changes_arm_does_not_become_the_groups_difference(data):
+    data = data.assign(group=data.group.mask(data.label == "sub-1_ses-post", "treated"))
+    people = (
+        data.query("condition == 'b' and participant_id != 'sub-1'").groupby(["group", "participant_id"]).value.mean()
+    )
+    found = numbers(data, "group").loc["treated − control", "b"]
+    np.testing.assert_allclose(found, welch(people["treated"], people["control"]))
+    assert "group changes in sub-1." in Split(waves(data), grouping_of(data, "group")).note()
+
+
+def test_sessions_stay_paired_when_most_drop_out(data):
+    data = data[(data.session == "pre") | data.participant_id.isin(["sub-1", "sub-2", "sub-4"])]
+    assert numbers(data, "session").loc["post − pre", "b"].n == 3
+
+
+def test_no_group_vanishes_in_silence(data):
+    sessions = waves(data, lambda group: ["central"] if group == "control" else ["central_lesioned"])
+    grouping = grouping_of(data, "group")
+    assert shown_sites(sessions, grouping, among=["central_lesioned"]) == ["central_lesioned", "central"]
+    assert "no values here: group control." in Split(waves(data[data.group == "treated"]), grouping).note()
+
+
+def test_the_first_figure_holds_just_what_is_tested(data, tmp_path):
+    focus = Focus("main", {"site": ["Pz"]}, ["a", "b"], is_pooled=True)
+    grouping = replace(grouping_of(data, "group"), focus=focus, differences={"b": "x − y"})
+    with Gallery(tmp_path) as gallery:
+        add_curves(gallery, "waves", waves(data), grouping, Clusters(), Curves("µV"), "")
+    (small, _), (full, caption) = read_gallery(tmp_path)
+    table, whole = (pd.read_csv(path.with_suffix(".tsv"), sep="\t") for path in (small, full))
+    expected = whole.query("site == 'Pz' and condition == 'mean of a and b'")
+    pd.testing.assert_frame_equal(table, expected.reset_index(drop=True))
+    assert '"b" is x − y.' in caption
+
+
+def test_curves_average_the_sessions_if_the_tests_do(data):
+    counts = [len(Split(waves(data), Grouping(averages_sessions=flag), True).averages) for flag in (False, True)]
+    assert counts == [2, 1]
+
+
+def test_a_map_owns_up_to_electrodes_that_few_have():
+    assert Tile(Cell(), "a", {}, np.array([1, 2, np.nan]), np.array([4, 2, 0]), {}).size == "n = 2 to 4"
+
+
+def test_a_levels_colour_does_not_depend_on_the_order_of_levels():
+    assert colours(["treated", "control"]) == colours(["control", "treated"])

@@ -32,7 +32,8 @@ def drawn(tmp_path_factory):
 
 
 def test_the_first_figure_shows_the_treatment_with_each_groups_n(drawn):
-    (first, caption), (maps, _) = read_gallery(drawn[0] / "figures/cnv")
+    (first, caption), (full, _), (maps, _) = read_gallery(drawn[0] / "figures/cnv")
+    assert (first.stem, full.stem) == ("grand_average_tested", "grand_average")
     table = read_tsv(first.with_suffix(".tsv")).query("site == 'Cz' and condition == @POOL")
     cells = table[table.time.between(*SPAN)].groupby(["group", "session"])
     assert cells["mean"].mean()["treated − control", "post − pre"] == pytest.approx(EFFECT, abs=0.2)

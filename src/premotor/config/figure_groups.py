@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
 from functools import cached_property
 from itertools import product
 from pathlib import Path
@@ -13,7 +14,8 @@ from premotor.core.labels import NOT_APPLICABLE, Row
 from premotor.core.settings import Problem
 from premotor.dataset.survey.participant_cells import session_cells
 from premotor.io.tables import find_column, read_table
-from premotor.plotting.job_settings import Factor, Grouping, Tested
+from premotor.plotting.job_settings import Factor, Focus, Grouping, Tested
+from premotor.plotting.pairing import is_paired, with_several
 from premotor.stats.data.cells import DESIGN, PARTICIPANT, holds_numbers, in_order, is_label, match_key
 from premotor.stats.data.reading import epochs_of
 from premotor.stats.data.settings import StatisticalTest
@@ -22,15 +24,16 @@ MOST_LEVELS = 8
 MOST_SESSIONS = 12
 MOST_CELLS = 24
 _NAMED_FIRST = ("site", "condition", "band")
+_SELECTED = ("site", "band", "window")
 _AXES = ("time", "frequency", "channel", "pair", "voxel", "density")
 
 
 def figure_problems(tests: Mapping[str, StatisticalTest], context: Context) -> Iterator[Problem]:
     for name, analysis in context.analyses.items():
         try:
-            problems = list(Design(name, tests, context).problems()) if analysis.figures.by else []
+            problems = list(Design(name, tests, context).problems()) if analysis.figures.by != [] else []
         except PremotorError as error:
-            problems = [Problem("", str(error))]
+            problems = [Problem("", str(error))] if analysis.figures.by else []
         yield from (problem._replace(key=f"{name}.figures.by") for problem in problems)
 
 
@@ -95,6 +98,15 @@ class Design:
                 factors.append(factor)
                 if said := self._without_level(factor):
                     yield Problem("", f"{said} Fill in those cells to draw them.", fatal=False)
+        for factor in self._default_factors() if self._analysis.figures.by is None else factors:
+            if not self._changes_within(factor) and (changing := with_several(self._holders(factor))):
+                yield Problem(
+                    "",
+                    f'"{factor.name}" differs between people, but changes between the sessions of '
+                    f"{', '.join(changing)}. Figures leave them out of a difference in which they would count "
+                    "on both sides. If the change is a slip, correct it in their sessions.tsv.",
+                    fatal=False,
+                )
         if (cells := _count(factors)) > MOST_CELLS:
             yield Problem("", f"these make {cells} groups, and a figure holds {MOST_CELLS}. Name fewer columns.")
 
@@ -106,8 +118,18 @@ class Design:
             factors = [self._factor(str(find_column(column, self._columns))) for column in asked]
             factors = [factor for factor in factors if len(factor.levels) > 1]
         tested = [one for name, test in self._tests.items() for one in self._tested(name, test)]
+        common = Grouping(
+            conditions=list(self._conditions),
+            focus=self._focus(),
+            averages_sessions=self._averages_sessions(),
+            differences={
+                one.name: " − ".join(sorted(one.weights, key=lambda name: -one.weights[name]))
+                for one in self._analysis.derivations()
+                if not one.pair
+            },
+        )
         if not factors and not tested:
-            return Grouping(conditions=list(self._conditions))
+            return common
         of_sessions = [factor for factor in factors if not factor.of_conditions]
         drawn = [label for label in self._sessions if all(label in factor.level_of for factor in of_sessions)]
         said = [self._without_level(factor) for factor in of_sessions]
@@ -120,15 +142,39 @@ class Design:
         averaging = [test for test in self._tests.values() if {*test.average} & {*self._of_conditions}]
         pools = [self._chosen(self._conditions, self._kept(test)) for test in averaging if self._pools_all(test)]
         chosen = [test.where for test in self._splitting(factors) or self._tests.values()] if factors else []
-        return Grouping(
+        return replace(
+            common,
             factors=factors,
             sessions=drawn,
-            conditions=list(self._conditions),
             pools=[list(pool) for pool in sorted({tuple(pool) for pool in pools}) if len(pool) > 1 and factors],
             first=sorted({own[0] for where in chosen for key in _NAMED_FIRST if len(own := where.get(key, [])) == 1}),
             tested=tested,
             left_out=" ".join(filter(None, said)),
         )
+
+    def _focus(self) -> Focus | None:
+        """Of the tests that select something, the one with the most factors of people and sessions."""
+        selecting = {
+            name: test
+            for name, test in self._tests.items()
+            if {*_SELECTED, *self._of_conditions} & {*test.where, *test.levels}
+        }
+        if not selecting:
+            return None
+        name, test = max(selecting.items(), key=lambda one: (len(set(self._factors_of(one[1]))), not one[1].trials))
+        kept, named = self._kept(test), test.where | test.levels
+        derived = [one.name for one in self._analysis.derivations() if one.name in kept.get("condition", [])]
+        return Focus(
+            name,
+            {axis: named[axis] for axis in _SELECTED if axis in named},
+            self._chosen(self._conditions, kept) + sorted(derived),
+            bool({*test.average} & {*self._of_conditions}) and self._pools_all(test),
+        )
+
+    def _averages_sessions(self) -> bool:
+        """Tests on arrays decide, if there are any, as their clusters need panels to be marked in."""
+        tests = [test for test in self._tests.values() if test.on_arrays] or list(self._tests.values())
+        return bool(tests) and all("session" in test.average for test in tests)
 
     def _rows(self, column: str) -> Mapping[str, Row]:
         return self._conditions if column in self._of_conditions else self._sessions
@@ -156,7 +202,7 @@ class Design:
         if factor.name == "session" or factor.of_conditions:
             return len(factor.levels) > MOST_SESSIONS
         # In a small study even age has few values, but hardly two people share one.
-        holders = {(self._sessions[label][PARTICIPANT], level) for label, level in factor.level_of.items()}
+        holders = self._holders(factor)
         is_measured = factor.name == PARTICIPANT or holds_numbers([{"": one} for one in factor.levels], "")
         return len(factor.levels) > (min(MOST_LEVELS, max(2, len(holders) // 2)) if is_measured else MOST_LEVELS)
 
@@ -172,8 +218,10 @@ class Design:
         return factors
 
     def _changes_within(self, factor: Factor) -> bool:
-        holders = {(self._sessions[label][PARTICIPANT], level) for label, level in factor.level_of.items()}
-        return len(holders) > len(dict(holders))
+        return factor.of_conditions or is_paired(self._holders(factor))
+
+    def _holders(self, factor: Factor) -> set[tuple[str, str]]:
+        return {(self._sessions[label][PARTICIPANT], level) for label, level in factor.level_of.items()}
 
     def _repeats(self, factor: Factor, others: list[Factor]) -> bool:
         """Whether the others tell its level already, as the session tells the week."""
@@ -236,7 +284,8 @@ class Design:
     def _tested_levels(self, factor: Factor) -> Factor:
         taken = {label for test in self._splitting([factor]) for label in self._taken(test, [factor])}
         level_of = {label: level for label, level in factor.level_of.items() if label in taken}
-        return Factor(factor.name, [level for level in factor.levels if level in level_of.values()], level_of)
+        levels = [level for level in factor.levels if level in level_of.values()]
+        return Factor(factor.name, levels, level_of, undrawn=sorted({*factor.levels} - {*levels}))
 
     def _pools_all(self, test: StatisticalTest) -> bool:
         return not {*test.predictors, *test.change, *test.each} & {*self._of_conditions}

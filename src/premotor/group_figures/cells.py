@@ -1,7 +1,8 @@
 """The mean of each group of a figure, and the differences between groups."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from itertools import product
 from typing import Any
@@ -20,7 +21,8 @@ from premotor.io.averaging import (
     session_order,
     signed_means,
 )
-from premotor.plotting.job_settings import Factor, Grouping
+from premotor.plotting.job_settings import Factor, Focus, Grouping
+from premotor.plotting.pairing import is_paired, with_several
 
 Levels = tuple[tuple[str, str], ...]
 People = dict[str, Array]
@@ -70,7 +72,8 @@ class Cell:
 class Split:
     """Sessions' arrays by group. A participant counts once in each, with the mean of their sessions in it.
 
-    Where the config gives no factor, `sessions_apart` keeps the sessions apart, and nothing is subtracted.
+    Where the config gives no factor, `sessions_apart` keeps the sessions apart unless the tests average them, and
+    nothing is subtracted.
     """
 
     def __init__(
@@ -81,7 +84,8 @@ class Split:
         self.positions = mean_positions([session.array for session in sessions], self.axes)
         self.factors = [factor for factor in grouping.factors if self._applies(factor, sessions)]
         self.is_grouped = bool(self.factors)
-        if sessions_apart and not self.factors and {session.session for session in sessions} != {NOT_APPLICABLE}:
+        is_apart = sessions_apart and not self.factors and not grouping.averages_sessions
+        if is_apart and {session.session for session in sessions} != {NOT_APPLICABLE}:
             level_of = {session_label(one.participant, one.session): one.session for one in sessions}
             self.factors = [Factor("session", sorted(set(level_of.values()), key=session_order), level_of)]
         self._blank = {"session": NOT_APPLICABLE} if sessions_apart else {}
@@ -92,12 +96,21 @@ class Split:
             levels: {name: mean_of_known(arrays) for name, arrays in people.items()}
             for levels, people in visits.items()
         }
-        self.paired = [factor.name for factor in self.factors if self._is_paired(factor.name)]
+        self.paired = [factor.name for factor in self.factors if is_paired(self._holders(factor.name))]
         self.averages = {cell: average for cell in self._cells() if (average := self._average(cell))}
 
     def conditions_in(self, cell: Cell, label: str) -> set[str]:
         """The conditions behind a label of a cell's axis `condition`."""
         return {name for _, levels in cell.terms() for name in self._part(levels)[label]}
+
+    def conditions_of(self, focus: Focus) -> list[str]:
+        """The labels that show what a test selects: the mean of its conditions, or else each of them."""
+        behind = {
+            label: {name for part in self._parts.values() for name in part.get(label, [])} for label in self.conditions
+        }
+        pools = [label for label in behind if label not in (*self.axes["condition"], NOT_APPLICABLE)]
+        pooled = [label for label in pools if focus.is_pooled and behind[label] == set(focus.conditions)]
+        return pooled or [label for label in behind if label not in pools and behind[label] & set(focus.conditions)]
 
     def sessions_in(self, cell: Cell) -> set[str]:
         factors = {factor.name: factor for factor in self.factors if not factor.of_conditions}
@@ -125,8 +138,13 @@ class Split:
             labels = {f"by_{name}" if name in taken else name: label for name, label in cell.labels.items()}
             yield from (row | labels for row in self.averages[cell].rows(**self._blank | labels) if row["n"])
 
-    def note(self) -> str:
-        """For the caption."""
+    def note(self, conditions: Iterable[str] | None = None) -> str:
+        """For the caption of a figure of these conditions; by default, of all."""
+        shown, differences = set(self.conditions if conditions is None else conditions), self.grouping.differences
+        meanings = [f'"{name}" is {differences[name]}.' for name in sorted(shown & differences.keys())]
+        return " ".join(filter(None, [*meanings, self._note_on_groups()]))
+
+    def _note_on_groups(self) -> str:
         said = " A participant's sessions are averaged first." * self._averages_sessions
         if not self.is_grouped:
             return said.strip()
@@ -134,8 +152,22 @@ class Split:
         for name in dict.fromkeys(name for cell in self.averages for name in cell.compared):
             how = "is paired, among those who have both" if name in self.paired else "has Welch's interval"
             said += f" The difference by {name} {how}."
+            if name not in self.paired and (both := with_several(self._holders(name))):
+                said += f" It leaves out anyone who would count on both sides; {name} changes in {', '.join(both)}."
         said += " × marks the difference between differences." * any(cell.compared[1:] for cell in self.averages)
+        if empty := self._empty_groups():
+            said += f" Not drawn, as they have no values here: {'; '.join(empty)}."
         return f"{said} {self.grouping.left_out}".strip()
+
+    def _empty_groups(self) -> list[str]:
+        """Those that have sessions in the study, but none in this figure."""
+        factors = [factor for factor in self.factors if not factor.of_conditions]
+        planned = {tuple((one.name, one.level_of.get(label)) for one in factors) for label in self.grouping.sessions}
+        return sorted(
+            ", ".join(f"{name} {level}" for name, level in levels)
+            for levels in planned
+            if all(level for _, level in levels) and not any(set(levels) <= set(own) for own in self.people)
+        )
 
     def _level(self, factor: Factor, session: SessionArray) -> str | None:
         label, drawn = session_label(session.participant, session.session), self.grouping.sessions
@@ -190,9 +222,8 @@ class Split:
                     visits.setdefault(levels, {}).setdefault(session.participant, []).append(values)
         return visits
 
-    def _is_paired(self, factor: str) -> bool:
-        held = {(name, dict(own)[factor]) for own in self.people if factor in dict(own) for name in self.people[own]}
-        return len(held) > len(dict(held))
+    def _holders(self, factor: str) -> set[tuple[str, str]]:
+        return {(name, dict(own)[factor]) for own in self.people if factor in dict(own) for name in self.people[own]}
 
     def _cells(self) -> list[Cell]:
         def options(factor: Factor) -> list[tuple[str, tuple[str, ...]]]:
@@ -212,9 +243,12 @@ class Split:
                 return None
             arm = tuple(sign for name, sign in signs.items() if name not in self.paired)
             arms.setdefault(arm, []).append((math.prod(signs.values()), self.people[levels]))
+        members = [[name for name in terms[0][1] if all(name in own for _, own in terms)] for terms in arms.values()]
+        # Independent groups share no one.
+        times = Counter(name for names in members for name in names)
         scores = [
-            [sum(sign * own[name] for sign, own in terms) for name in terms[0][1] if all(name in o for _, o in terms)]
-            for terms in arms.values()
+            [sum(sign * own[name] for sign, own in terms) for name in names if times[name] == 1]
+            for terms, names in zip(arms.values(), members, strict=True)
         ]
         axes: Mapping[str, list[Any]] = self.axes | {"condition": list(self._part(levels))}
         if not all(scores):

@@ -1,7 +1,7 @@
 """Means with their confidence bands, over time, frequency or density."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import product
 from typing import Any
 
@@ -11,12 +11,12 @@ from matplotlib.figure import Figure
 from premotor.core.labels import NOT_APPLICABLE
 from premotor.group_figures.cells import Cell, Split
 from premotor.group_figures.clusters import Clusters, Place
-from premotor.group_figures.sites import at_sites, shown_sites
+from premotor.group_figures.sites import MOST_SITES, at_sites, shown_sites
 from premotor.io.arrays import Array, SessionArray, in_window
-from premotor.plotting.gallery import Gallery
+from premotor.plotting.gallery import TESTED, Gallery
 from premotor.plotting.grid import like_panels, mark_windows, wrapped
-from premotor.plotting.job_settings import Grouping
-from premotor.plotting.style import DASHES, GREY, MUTED, colours
+from premotor.plotting.job_settings import Focus, Grouping
+from premotor.plotting.style import DASHES, GREY, colours
 
 _MOST_COLUMNS = 5
 _MOST_LONE_ROWS = 4
@@ -73,15 +73,57 @@ def add_curves(
     """The first factor's levels as lines, beside their difference. With no factor, the lines are the conditions."""
     labels = list(dict.fromkeys(label for session in sessions for label in session.array.axes[how.panels]))
     shown = shown_sites(sessions, grouping, among=among) if how.panels == "site" else labels
+    whole, plain_caption = sessions, caption
     if len(shown) < len(labels):
         caption += f" {len(shown)} of {len(labels)} sites are shown."
         sessions = at_sites(sessions, shown) if grouping.factors and shown else sessions
     split = Split(sessions, grouping, sessions_apart=True, pooled=True)
-    rows = (_by_group if split.is_grouped else _by_condition)(split, shown, how)
-    if rows := [row for row in rows if any(panel.lines for panel in row)]:
-        figure, is_marked = _draw(rows, split, clusters, how)
-        caption += " A bar along the bottom marks what the test named on it found significant." * is_marked
-        gallery.add(name, figure, f"{caption} {split.note()}".strip(), split.rows())
+    if not (rows := _rows(split, shown, split.conditions, how)):
+        return
+    focus = grouping.focus if how.panels == "site" else None
+    if focus and (tested := _tested(whole, grouping, focus, shown, how)) and _count(tested[1]) < _count(rows):
+        own, own_rows = tested
+        conditions = own.conditions_of(focus)
+        numbers = (row for row in own.rows() if row["condition"] in conditions or NOT_APPLICABLE in conditions)
+        windows = {window: how.windows[window] for window in focus.among("window", how.windows)}
+        figure, said = _draw(own_rows, own, clusters, replace(how, windows=windows or how.windows))
+        said = f'What the test "{focus.test}" selects. {plain_caption}{said} {own.note(conditions)}'
+        gallery.add(name + TESTED, figure, said.strip(), numbers)
+        if len(rows) > _MOST_LONE_ROWS and not clusters and any(cell.compared for cell in split.averages):
+            rows = [[one for one in row if one.lines and not one.lines[0].cell.compared] for row in rows]
+            caption += " The differences are in the table."
+    figure, said = _draw(rows, split, clusters, how)
+    gallery.add(name, figure, f"{caption}{said} {split.note()}".strip(), split.rows())
+
+
+def _tested(
+    sessions: list[SessionArray], grouping: Grouping, focus: Focus, shown: list[str], how: Curves
+) -> tuple[Split, list[list[_Panel]]] | None:
+    """The groups and the panels of just what a test selects; None if these curves hold nothing of it."""
+    every = dict.fromkeys(site for session in sessions for site in session.array.axes["site"])
+    sites = focus.among("site", every)[:MOST_SITES] if "site" in focus.where else shown
+    sessions = at_sites(sessions, sites)
+    for axis in ("band", "window"):
+        if sessions and axis in sessions[0].array.axes:
+            sessions = [
+                replace(session, array=session.array.take(axis, own))
+                for session in sessions
+                if (own := focus.among(axis, session.array.axes[axis]))
+            ]
+    if not sessions:
+        return None
+    split = Split(sessions, grouping, sessions_apart=True, pooled=True)
+    rows = _rows(split, sites, split.conditions_of(focus), how)
+    return (split, [[panel for panel in row if panel.lines] for row in rows]) if rows else None
+
+
+def _rows(split: Split, shown: list[str], conditions: list[str], how: Curves) -> list[list[_Panel]]:
+    rows = (_by_group if split.is_grouped else _by_condition)(split, shown, conditions, how)
+    return [row for row in rows if any(panel.lines for panel in row)]
+
+
+def _count(rows: list[list[_Panel]]) -> int:
+    return sum(len(panel.lines) for row in rows for panel in row)
 
 
 def _places(split: Split, label: str, how: Curves) -> list[dict[str, Any]]:
@@ -102,11 +144,11 @@ def _line(split: Split, cell: Cell, condition: str, place: Place, name: str, **s
         yield _Line(cell, condition, place, name, style, found[0], found[1], int(found[2].max()))
 
 
-def _by_condition(split: Split, shown: list[str], how: Curves) -> list[list[_Panel]]:
+def _by_condition(split: Split, shown: list[str], conditions: list[str], how: Curves) -> list[list[_Panel]]:
     colour = colours(split.conditions)
 
     def lines(cell: Cell, label: str) -> Iterator[_Line]:
-        for condition, (index, place) in product(split.conditions, enumerate(_places(split, label, how))):
+        for condition, (index, place) in product(conditions, enumerate(_places(split, label, how))):
             name, dash = _named(condition, *_varying(split, place, how)), DASHES[index % len(DASHES)]
             yield from _line(split, cell, condition, place, name, color=colour[condition], linestyle=dash)
 
@@ -116,11 +158,11 @@ def _by_condition(split: Split, shown: list[str], how: Curves) -> list[list[_Pan
     ]
 
 
-def _by_group(split: Split, shown: list[str], how: Curves) -> list[list[_Panel]]:
+def _by_group(split: Split, shown: list[str], conditions: list[str], how: Curves) -> list[list[_Panel]]:
     first = split.factors[0]
-    colour = colours(first.levels) if first.name == "condition" else dict(zip(first.levels, MUTED * 2, strict=False))
+    colour = colours([*first.levels, *first.undrawn])
     rows = []
-    for label, condition in product(shown, split.conditions):
+    for label, condition in product(shown, conditions):
         cells = [cell for cell, average in split.averages.items() if condition in average.n.axes["condition"]]
         across = [cell for cell in cells if first.name in cell.compared]
         across = [cell for cell in across if len(cell.compared) == len(across[-1].compared)]
@@ -144,7 +186,8 @@ def _by_group(split: Split, shown: list[str], how: Curves) -> list[list[_Panel]]
     return rows
 
 
-def _draw(rows: list[list[_Panel]], split: Split, clusters: Clusters, how: Curves) -> tuple[Figure, bool]:
+def _draw(rows: list[list[_Panel]], split: Split, clusters: Clusters, how: Curves) -> tuple[Figure, str]:
+    """The figure, and what its caption must say of the marks."""
     if split.is_grouped and len(rows) > _MOST_LONE_ROWS and len({len(row) for row in rows}) == 1 and len(rows[0]) <= 2:
         # Short rows stand side by side.
         abreast = 4 // len(rows[0])
@@ -193,7 +236,7 @@ def _draw(rows: list[list[_Panel]], split: Split, clusters: Clusters, how: Curve
                 said = names
     for axes in grid[-1]:
         axes.set_xlabel(_AXIS_NAMES.get(how.along, how.label))
-    return figure, is_marked
+    return figure, " A bar along the bottom marks what the test named on it found significant." * is_marked
 
 
 def _draw_panel(axes: Any, panel: _Panel, x: Array, how: Curves) -> None:

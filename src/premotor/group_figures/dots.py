@@ -13,7 +13,7 @@ from premotor.group_figures.cells import Cell, Split
 from premotor.io.arrays import NamedArray, SessionArray
 from premotor.plotting.gallery import Gallery
 from premotor.plotting.job_settings import Grouping
-from premotor.plotting.style import GREY, MARKERS, MUTED, colours, panels
+from premotor.plotting.style import GREY, MARKERS, colours, panels
 
 # Columns of dots that fit side by side in a panel, and panels for one measure.
 _MOST_ACROSS, _MOST_LINES = 40, 6
@@ -27,6 +27,7 @@ def add_measures_by_group(
     grouping: Grouping,
     labels: Mapping[str, str],
     columns: Sequence[str] = ("site", "band", "window"),
+    chance: float | None = None,
 ) -> None:
     """From a table of measures, as `<name>_by_group`; nothing without factors. `labels` names the measures to draw."""
     rows = [row for row in rows if row["measure"] in labels and to_number(row["value"]) is not None]
@@ -43,10 +44,12 @@ def add_measures_by_group(
         arrays[whose].values[tuple(own.index(row[key]) for key, own in axes.items())] = float(row["value"])
     split = Split([SessionArray(*whose, array) for whose, array in arrays.items()], grouping, pooled=True)
     if split.is_grouped:
-        add_dots(gallery, f"{name}_by_group", split, labels)
+        add_dots(gallery, f"{name}_by_group", split, labels, chance=chance)
 
 
-def add_dots(gallery: Gallery, name: str, split: Split, labels: Mapping[str, str], caption: str = "") -> None:
+def add_dots(
+    gallery: Gallery, name: str, split: Split, labels: Mapping[str, str], caption: str = "", chance: float | None = None
+) -> None:
     """A row for each label of the axis `measure`, with the other axes' labels along the bottom."""
     others = {axis: own for axis, own in split.axes.items() if axis not in ("condition", "measure")}
     others["condition"] = split.conditions
@@ -62,13 +65,14 @@ def add_dots(gallery: Gallery, name: str, split: Split, labels: Mapping[str, str
     if lines:
         caption = " ".join(filter(None, [caption, _CAPTION, split.note()]))
         caption += f" The table has {hidden} more places." * (hidden > 0)
-        gallery.add(name, _draw(lines, split, labels), caption, split.rows())
+        caption += " The dotted line is the median chance level." * (chance is not None)
+        gallery.add(name, _draw(lines, split, labels, chance), caption, split.rows())
 
 
 def _styles(split: Split) -> dict[Cell, dict[str, Any]]:
     """The groups and the differences over the most factors: colour tells the first factor, and shape the others."""
     first = split.factors[0]
-    colour = colours(first.levels) if first.name == "condition" else dict(zip(first.levels, MUTED * 2, strict=False))
+    colour = colours([*first.levels, *first.undrawn])
     most = {len(cell.levels): len(cell.compared) for cell in split.averages}
     cells = [cell for cell in split.averages if len(cell.compared) in (0, most[len(cell.levels)])]
     rests = list(dict.fromkeys(cell.without(first.name) for cell in cells))
@@ -84,7 +88,7 @@ def _styles(split: Split) -> dict[Cell, dict[str, Any]]:
     }
 
 
-def _draw(lines: list[list[dict[str, Any]]], split: Split, labels: Mapping[str, str]) -> Figure:
+def _draw(lines: list[list[dict[str, Any]]], split: Split, labels: Mapping[str, str], chance: float | None) -> Figure:
     styles = _styles(split)
     sides = [own for flag in (False, True) if (own := [cell for cell in styles if bool(cell.compared) == flag])]
     every = [place for line in lines for place in line]
@@ -110,13 +114,21 @@ def _draw(lines: list[list[dict[str, Any]]], split: Split, labels: Mapping[str, 
             for (position, place), (index, cell) in product(enumerate(places), enumerate(cells)):
                 centre = position + 0.8 * ((index + 0.5) / len(cells) - 0.5)
                 _column(axes, split, cell, place, centre, 0.2 / len(cells), styles[cell])
-            is_tight = max(map(len, names)) * 0.075 > widths[side] / count
-            axes.set_xticks(
-                range(len(names)), names, fontsize=8, **({"rotation": 45, "ha": "right"} if is_tight else {})
-            )
+            ticks = dict[float, str](enumerate(names))
+            if not varying:
+                # With one place, the groups themselves name the columns. A difference's name would not fit.
+                centres = 0.8 * ((np.arange(len(cells)) + 0.5) / len(cells) - 0.5)
+                ticks = {} if side else {at: cell.title for at, cell in zip(centres, cells, strict=True)}
+                axes.set_xlabel("\n× ".join(cells[0].compared))
+            is_tight = any(len(name) * 0.075 > widths[side] / max(count, len(ticks)) for name in ticks.values())
+            slant = {"rotation": 45, "ha": "right"} if is_tight else {}
+            axes.set_xticks(list(ticks), list(ticks.values()), fontsize=8, **slant)
             axes.set(xlim=(-0.5, count - 0.5), ylabel="Difference" if side else labels.get(measure, measure))
             if side:
                 axes.axhline(0, color=GREY, linewidth=0.6)
+            elif chance is not None:
+                axes.axhline(chance, color=GREY, linewidth=0.9, linestyle=":")
+                axes.update_datalim([(0, chance)])
     handles = [Line2D([], [], **style) for style in styles.values()]
     entries = [f"{cell.title or 'everyone'} (n = {split.averages[cell].n.values.max():.0f})" for cell in styles]
     columns = max(1, min(len(entries), int(figure.get_figwidth() / (0.6 + 0.062 * max(map(len, entries))))))

@@ -25,22 +25,22 @@ def shown_sites(
 ) -> list[str]:
     """Those that tests name come first. Groups leave room for fewer sites, as each condition takes a row."""
     held: dict[str, dict[str, None]] = {}
+    of_each: list[list[str]] = []
     for session in sessions:
         axes, values = session.array.axes, session.array.values
         for condition, own in zip(axes["condition"], np.moveaxis(values, list(axes).index("site"), 1), strict=True):
             known = np.isfinite(own).reshape(len(own), -1).any(axis=1)
-            held.setdefault(condition, {}).update(
-                {site: None for site, is_known in zip(axes["site"], known, strict=True) if is_known}
-            )
+            of_each.append([site for site, is_known in zip(axes["site"], known, strict=True) if is_known])
+            held.setdefault(condition, {}).update(dict.fromkeys(of_each[-1]))
     every = list(dict.fromkeys(site for sites in held.values() for site in sites))
     sites = [site for site in every if site in among] or every
     most = MOST_SITES
     if grouping.factors:
         most = min(most, max(_FEWEST_SITES, most_rows // (len(held) + len(grouping.pools))))
     sites = grouping.in_turn(central_sites(sites, most, grouping.first))
-    # A derived condition may have a site of its own.
-    for own_sites in held.values():
-        sites += [] if own_sites.keys() & set(sites) else list(own_sites)[:1]
+    # A derived condition may have a site of its own, and so may a group, such as those without a lesion.
+    for own_sites in of_each:
+        sites += [] if set(own_sites) & set(sites) else central_sites(own_sites, 1, grouping.first)
     return sites
 
 

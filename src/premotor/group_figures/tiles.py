@@ -35,6 +35,13 @@ class Tile:
     """Each test's significant points."""
 
     @property
+    def size(self) -> str:
+        """Its n, as a range where some of the points that are drawn rest on fewer people."""
+        drawn = self.n[np.isfinite(self.values)] if self.n.shape == self.values.shape else self.n
+        least, most = drawn[drawn > 0].min(initial=self.n.max()), self.n.max()
+        return f"n = {least:.0f} to {most:.0f}" if least < most else f"n = {most:.0f}"
+
+    @property
     def marked(self) -> Array:
         return np.any([np.zeros(self.values.shape, dtype=bool), *self.marks.values()], axis=0)
 
@@ -90,6 +97,10 @@ def add_tiles(
         return
     if tests := list(dict.fromkeys(test for tile in tiles for test in tile.marks)):
         caption += f" {look.mark} what the test {' or '.join(tests)} found significant."
+    if look.along == ("channel",):
+        is_short = np.any([(tile.n > 0) & (tile.n < tile.n.max()) for tile in tiles], axis=0)
+        if short := ", ".join(np.array(split.axes["channel"])[is_short]):
+            caption += f" Where n is a range, not everyone has {short}; the table gives each electrode's n."
     if numbers is None:
         drawn = {tile.condition for tile in tiles}
         cells = list(dict.fromkeys(tile.cell for tile in tiles))
@@ -161,7 +172,7 @@ def _draw(rows: dict[str, list[tuple[str, Tile]]], split: Split, look: Look, lab
             corner = left + across * step[0] + look.margins[0], top + _HEADING + down * step[1] + title_room
             axes = figure.add_axes(box(*corner, *look.size))
             look.paint(axes, tile, scales[bool(tile.cell.compared)])
-            axes.set_title(f"{titles[title]}\nn = {tile.n.max():.0f}".strip(), fontsize=8, pad=3)
+            axes.set_title(f"{titles[title]}\n{tile.size}".strip(), fontsize=8, pad=3)
             if across:
                 axes.set_ylabel("")
     return figure

@@ -15,6 +15,8 @@ from premotor.io.tables import write_table
 from premotor.plotting.style import CONDITION_COLOURS
 
 INDEX = "figures.json"
+# Ends the name of a small figure of what a test selects. Those come first.
+TESTED = "_tested"
 _LETTERS_PER_INCH = 14
 
 
@@ -45,7 +47,8 @@ class Gallery:
 
     def __exit__(self, *_: object) -> None:
         CONDITION_COLOURS.reset(self._outside)
-        write_json(self.folder / INDEX, self._captions)
+        in_turn = sorted(self._captions, key=lambda name: not name.endswith(TESTED))
+        write_json(self.folder / INDEX, {name: self._captions[name] for name in in_turn})
 
     def add(self, name: str, figure: Figure, caption: str, numbers: Iterable[Mapping[str, Any]] = ()) -> None:
         """Save a figure as PNG and SVG, with the numbers that it shows beside it."""

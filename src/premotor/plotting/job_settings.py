@@ -15,6 +15,8 @@ class Factor:
     level_of: dict[str, str]
     """By condition, or else by a session's label, such as `sub-01_ses-pre`."""
     of_conditions: bool = False
+    undrawn: list[str] = field(default_factory=list)
+    """The column's other levels, which keep their colours for other figures."""
 
 
 @dataclass(frozen=True)
@@ -33,6 +35,22 @@ class Tested:
 
 
 @dataclass(frozen=True)
+class Focus:
+    """What an analysis's main test selects, which a small figure shows alone."""
+
+    test: str
+    where: dict[str, list[str]]
+    """The sites, bands and windows that it names."""
+    conditions: list[str]
+    is_pooled: bool
+    """Whether it averages those conditions."""
+
+    def among(self, axis: str, labels: Iterable[str]) -> list[str]:
+        named = [label.casefold() for label in self.where.get(axis, [])]
+        return [label for label in labels if not named or label.casefold() in named]
+
+
+@dataclass(frozen=True)
 class Grouping:
     """How an analysis's figures are split, and what they mark."""
 
@@ -48,6 +66,11 @@ class Grouping:
     tested: list[Tested] = field(default_factory=list)
     left_out: str = ""
     """Sentences that name who is not drawn, and why."""
+    focus: Focus | None = None
+    averages_sessions: bool = False
+    """Whether curves with no factor average the sessions, because the tests do."""
+    differences: dict[str, str] = field(default_factory=dict)
+    """What each derived condition subtracts, such as `wrong − correct`."""
 
     def in_turn(self, labels: Iterable[str]) -> list[str]:
         return sorted(labels, key=lambda label: label not in self.first)

@@ -8,6 +8,7 @@ from typing import Any
 import matplotlib as mpl
 from matplotlib.figure import Figure
 
+from premotor.core.labels import natural_key
 from premotor.plotting.palette import MUTED, PALETTE
 
 __all__ = ["CONDITION_COLOURS", "DIVERGING", "GREY", "MUTED", "PALETTE", "SEQUENTIAL", "colours", "marks", "panels"]
@@ -60,9 +61,12 @@ def marks(series: Sequence[tuple[str, str]]) -> dict[tuple[str, str], dict[str, 
 def colours(labels: Sequence[str]) -> dict[str, str]:
     """Conditions get their own colours, and any other labels those that no condition is given first."""
     own = CONDITION_COLOURS.get({})
+    # By name, as each test may put the same levels in another order.
+    ordered = sorted(labels, key=natural_key)
     if not any(label in own for label in labels):
-        return {label: MUTED[index % len(MUTED)] for index, label in enumerate(labels)}
+        return {label: MUTED[ordered.index(label) % len(MUTED)] for label in labels}
     # Conditions that an analysis derives stand beside those of the epochs.
     unused = [colour for colour in ("#000000", *PALETTE, *MUTED) if colour not in own.values()]
     spare = cycle(dict.fromkeys(unused or MUTED))
-    return {label: own.get(label) or next(spare) for label in labels}
+    chosen = {label: own.get(label) or next(spare) for label in ordered}
+    return {label: chosen[label] for label in labels}

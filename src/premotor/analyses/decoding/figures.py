@@ -44,7 +44,9 @@ def draw(job: Job[DecodingSettings]) -> None:
         grouping = replace(
             grouping, factors=[one for one in grouping.factors if not one.of_conditions], pools=[], first=[]
         )
-        add_measures_by_group(gallery, "accuracy", whole, grouping, {"accuracy": "Accuracy"}, ["model"])
+        levels = [level for row in whole if (level := to_number(row["chance_level"])) is not None]
+        chance = float(np.median(levels)) if levels else None
+        add_measures_by_group(gallery, "accuracy", whole, grouping, {"accuracy": "Accuracy"}, ["model"], chance)
         gallery.add("accuracy", _accuracies(whole, models, settings.stage_column), caption, whole)
         for part in settings.each:
             if own := [row for row in rows if row[part] not in _WHOLE]:

@@ -73,7 +73,9 @@ def _of_kind(sessions: list[SessionArray], derived: list[str], is_derived: bool)
 def _add_courses(gallery: Gallery, job: StageJob[Erd], courses: list[SessionArray], windows: Windows) -> None:
     clusters = Clusters.of(job, "sites")
     bands = job.settings.analysis.bands
-    for band in job.settings.grouping.in_turn(bands):
+    focus = job.settings.grouping.focus
+    tested = focus.among("band", bands) if focus else bands
+    for band in sorted(job.settings.grouping.in_turn(bands), key=lambda band: band not in tested):
         number = bands.index(band) + 1
         own = [replace(session, array=session.array.take("band", [band])) for session in courses]
         name, how = band if band.isalnum() else number, Curves(f"Change of {band} power (%)", windows=windows)
