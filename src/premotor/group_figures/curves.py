@@ -87,7 +87,7 @@ def add_curves(
         numbers = (row for row in own.rows() if row["condition"] in conditions or NOT_APPLICABLE in conditions)
         windows = {window: how.windows[window] for window in focus.among("window", how.windows)}
         figure, said = _draw(own_rows, own, clusters, replace(how, windows=windows or how.windows))
-        said = f'What the test "{focus.test}" selects. {plain_caption}{said} {own.note(conditions)}'
+        said = f'The sites and conditions of the test "{focus.test}". {plain_caption}{said} {own.note(conditions)}'
         gallery.add(name + TESTED, figure, said.strip(), numbers)
         if len(rows) > _MOST_LONE_ROWS and not clusters and any(cell.compared for cell in split.averages):
             rows = [[one for one in row if one.lines and not one.lines[0].cell.compared] for row in rows]
