@@ -153,7 +153,7 @@ class Design:
         )
 
     def _focus(self) -> Focus | None:
-        """Of the tests that select something, the one with the most factors of people and sessions."""
+        """Of the tests that select something, the one that compares the most factors of people and sessions."""
         selecting = {
             name: test
             for name, test in self._tests.items()
@@ -161,7 +161,13 @@ class Design:
         }
         if not selecting:
             return None
-        name, test = max(selecting.items(), key=lambda one: (len(set(self._factors_of(one[1]))), not one[1].trials))
+
+        def rank(name: str) -> tuple[int, bool]:
+            test = selecting[name]
+            fixed = {column for column, labels in self._kept(test).items() if len(labels) == 1}
+            return len({*self._factors_of(test)} - fixed), not test.trials
+
+        test = selecting[name := max(selecting, key=rank)]
         kept, named = self._kept(test), test.where | test.levels
         derived = [one.name for one in self._analysis.derivations() if one.name in kept.get("condition", [])]
         return Focus(
