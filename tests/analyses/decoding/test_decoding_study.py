@@ -137,6 +137,16 @@ def test_a_session_with_too_few_trials_is_excluded(tmp_path):
     assert "one class only" in reasons["sub-03"]
 
 
+def test_a_session_with_one_class_has_no_accuracy_beside_others(tmp_path):
+    for seed, labels in enumerate([[0, 1] * 4, [0, 1] * 4, [0] * 8], 1):
+        write_run(tmp_path / "bids", f"sub-0{seed}_task-grip", seed, labels=labels)
+    results = run_study(study(tmp_path / "bids", split="participant"), tmp_path / "results")
+    assert set(table(results, "hand")["participant_id"]) == {"sub-01", "sub-02"}
+    (row,) = table(results, "exclusions").query("window == 'csp_lda'").to_dict("records")
+    assert row["participant_id"] == "sub-03" and "only trials of left" in row["reason"]
+    assert table(results, "hand_group")["n_trials"].tolist() == [24]
+
+
 def test_one_class_in_each_run_counts_as_two_and_is_noted(tmp_path):
     for run in (0, 1):
         write_run(tmp_path / "bids", f"sub-01_task-grip_run-{run + 1}", run, labels=[run] * 8)

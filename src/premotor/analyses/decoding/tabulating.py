@@ -36,6 +36,7 @@ class Scorer:
         self._units, _ = independent_units(reader.design)
         self._cells = list(_cells(reader.design, settings))
         self._everyone = list(_cells(reader.design, settings, pooled=True)) if settings.scope == "group" else []
+        self._lacking = _lacking_classes(self._cells, reader.design, settings)
 
     def score(self, learner: Learner, features: Array, observer: Observer | None = None, **part: str) -> None:
         """`part` is the band or the site, where the features are those of one alone."""
@@ -55,7 +56,11 @@ class Scorer:
                 chance = self._chance(own, values["accuracy"], shuffles)
                 self._findings.add_row("group", **place, model=model, **values, n_trials=_count(own), **chance)
                 continue
-            self._add_measures(own, shuffles, place | {"window": model, "model": model})
+            if index not in self._lacking:
+                self._add_measures(own, shuffles, place | {"window": model, "model": model})
+            elif not part:
+                reason = f"only trials of {self._classes[own.true[0]]} are left, and an accuracy needs two classes"
+                self._findings.exclude(reason, **whose, window=model)
             self._add_details(own, place | {"model": model})
             if not part:
                 self._add_predictions(own, {"condition": whose["condition"], "model": model})
@@ -123,6 +128,17 @@ def _cells(design: Design, settings: Decoding, pooled: bool = False) -> Iterator
     cells = numbered(*keys.values())
     for cell, first in zip(*np.unique(cells, return_index=True), strict=True):
         yield {name: str(column[first]) for name, column in keys.items()}, cells == cell
+
+
+def _lacking_classes(cells: list[tuple[dict[str, str], Array]], design: Design, settings: Decoding) -> set[int]:
+    """The cells with one class, where others of their stage have more. Always naming that class would score 1 there.
+
+    Where all have one, as when patients are told from controls, that is the design, and their accuracies stand.
+    """
+    stages = [whose["session" if settings.stage_column == "session" else "condition"] for whose, _ in cells]
+    is_single = [len(np.unique(design.label[members])) == 1 for _, members in cells]
+    mixed = {stage for stage, single in zip(stages, is_single, strict=True) if not single}
+    return {index for index, stage in enumerate(stages) if is_single[index] and stage in mixed}
 
 
 def exclude_all(job: ModelJob, findings: Findings, reason: str) -> None:
