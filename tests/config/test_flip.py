@@ -44,7 +44,8 @@ def test_check_says_who_is_mirrored_and_who_has_no_side(tmp_path, capsys):
     assert check([tmp_path / "config.yaml"])
     out, err = capsys.readouterr()
     assert "  mirrored (right): sub-02\n" in out
-    assert "not mirrored: sub-03, sub-05 (n/a); sub-04 (bilateral)." in err
+    assert "not mirrored: sub-03, sub-05 (n/a)." in err
+    assert "stay as recorded: sub-04 (bilateral)." in err
 
 
 @pytest.mark.parametrize(
@@ -132,7 +133,68 @@ def test_hands_that_the_mirror_inverts(tmp_path, conditions, moved, warning):
     )
 
 
+def lateral(given, conditions, moved, **more):
+    laterality = {"left": "C3", "right": "C4", "moved": moved} | more
+    epochs = {"move": {"conditions": conditions, "window": [-2, 2]}}
+    return given | {"epochs": epochs, "analyses": {"erd": ERD | {"laterality": laterality}}}
+
+
+def test_the_paretic_hand_is_no_one_side_without_flip(tmp_path):
+    given, moved = config(tmp_path), {"paretic": "right", "other": "left"}
+    wrong = 'trials of "paretic" move the left side, going by their labels, and not the right, in sub-02. So'
+    assert wrong in warnings(lateral(given | {"flip": None}, PARETIC, moved))
+    wave = lateral(given, PARETIC, moved, lateralised=True)
+    with pytest.raises(PremotorError, match=wrong):
+        check_study(wave | {"flip": None})
+    with pytest.raises(PremotorError, match=wrong):
+        alternative_studies(check_study(wave | {"alternatives": {"off": {"flip": None}}}))
+    off = {"flip": None, "analyses": {"erd": {"laterality": None}}}
+    assert alternative_studies(check_study(wave | {"alternatives": {"off": off}}))
+
+
+def test_only_what_the_labels_show_is_stated(tmp_path):
+    given, moved = config(tmp_path), {"a": "right", "b": "left"}
+    crossed = lateral(given | {"flip": None}, {"a": HANDS["left"], "b": HANDS["right"]}, moved, lateralised=True)
+    assert "If those labels name the side that moves" in "".join(check_study(crossed).warnings)
+    for path in tmp_path.rglob("*_events.tsv"):
+        path.write_text(path.read_text().replace("left", "affected").replace("right", "unaffected"))
+    limbs = {"a": {"trial_type": "affected"}, "b": {"trial_type": "unaffected"}}
+    assert not warnings(lateral(given, limbs, moved, lateralised=True))
+    assert "no one is mirrored. If" in warnings(lateral(given | {"flip": None}, limbs, moved))
+
+
+@pytest.mark.parametrize(
+    ("lesions", "labels", "odd"),
+    [
+        (["LH", "RH", "right"], "RH", "sub-03 (right)"),
+        (["left MCA", "right MCA", "right pons"], "right MCA", "sub-03 (right pons)"),
+        (["1", "2", "02"], 2, "sub-01 (1); sub-03 (02)"),
+        (["1", "2", "3"], [2, 3], ""),
+        (["left", "right", "R"], ["right", "R"], ""),
+        (["left MCA", "right MCA", "right pons"], ["right MCA", "right pons"], ""),
+    ],
+)
+def test_labels_that_may_have_been_missed(tmp_path, lesions, labels, odd):
+    given = config(tmp_path, lesions, flip={"lesion": labels})
+    said = warnings(given)
+    assert f"stay as recorded: {odd}." in said if odd else not said
+    assert mirrored(check_study(given)) == ["sub-02", "sub-03"][: 1 if odd else 2]
+
+
+def test_people_whom_no_condition_fits(tmp_path):
+    given = config(tmp_path, ["left", "right", "n/a"], epochs={"move": {"conditions": PARETIC, "window": [-2, 2]}})
+    assert any("get no trial" in said and "sub-03 (lesion: n/a)" in said for said in check_study(given).warnings)
+    given["epochs"]["move"]["conditions"] = PARETIC | {"control": {"trial_type": "right", "lesion": "n/a"}}
+    assert not any("get no trial" in said for said in check_study(given).warnings)
+
+
+def test_a_site_that_the_mirrored_lose_is_named(tmp_path):
+    given = config(tmp_path, channels=[*CHANNELS, "M1"], sites={"lost": {"mean": ["C3", "M1"]}})
+    assert any("sites.lost: in sub-02, the mirrored cap has no M1" in said for said in check_study(given).warnings)
+
+
 def test_only_a_lesion_is_called_one():
     assert "the right hemisphere stands for the lesioned one" in sides_note({"Lesion_side": "L"})
+    assert "the left hemisphere stands for" in sides_note({"lesion": ["right MCA", "Right_pons"]})
     assert sides_note({"handedness": "left"}).endswith("as if their handedness were right.")
     assert "hemisphere" not in sides_note({"paretic_side": "left"}) + sides_note({"lesion": "2"})

@@ -11,6 +11,7 @@ from premotor.config.cleaning_checks import cleaning_problems
 from premotor.config.figure_groups import figure_problems
 from premotor.config.model import Config
 from premotor.config.places import place_problems
+from premotor.config.unserved import unserved_problems
 from premotor.core.channels import channel_key, find_channel, is_numbered_cap
 from premotor.core.errors import listing, unknown
 from premotor.core.settings import Problem
@@ -113,6 +114,7 @@ def _stored_trial_problems(name: str, context: Context) -> Iterator[Problem]:
 def _epoch_problems(name: str, context: Context) -> Iterator[Problem]:
     settings = context.epochs[name]
     yield from _event_problems(settings, context)
+    yield from unserved_problems(settings, context.dataset)
     yield from _length_problems(settings, context)
     yield from _stored_trial_problems(name, context)
     for edge in settings.filter.band if settings.filter else ():

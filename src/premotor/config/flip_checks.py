@@ -7,11 +7,10 @@ from functools import lru_cache
 
 from premotor.analyses._shared.base import Context
 from premotor.cleaning.cap import session_caps
-from premotor.cleaning.flip import OTHER_SIDE, SIDES, Flip
-from premotor.config.flipped_hands import hand_problems
+from premotor.cleaning.flip import OTHER_SIDE, Flip, side_in
 from premotor.core.channels import channel_key, find_channel
 from premotor.core.errors import PremotorError, listing, unknown
-from premotor.core.labels import NO_NUMBER, NOT_APPLICABLE, label_key, same_label
+from premotor.core.labels import NO_NUMBER, NOT_APPLICABLE, label_key, same_label, to_number
 from premotor.core.settings import Problem
 from premotor.dataset.bids.recording import Recording
 from premotor.dataset.electrodes.derivations import is_bipolar, second_electrode, strangers
@@ -31,11 +30,8 @@ def flip_problems(context: Context) -> list[Problem]:
         return [Problem("flip", str(error))]
     if refused := list(_label_problems(flip, cells, context.dataset)):
         return refused
-    sessions = {label: runs for label, runs in context.dataset.sessions.items() if same_label(cells[label], flip.label)}
-    problems = [*_sideless_problems(flip, cells, context.dataset), *_cap_problems(sessions, context)]
-    for name, analysis in context.analyses.items() if sessions else ():
-        problems += [problem.under(f"analyses.{name}") for problem in hand_problems(flip, analysis, context)]
-    return problems
+    sessions = {label: runs for label, runs in context.dataset.sessions.items() if flip.takes(cells[label])}
+    return [*_unmirrored_problems(flip, cells, context.dataset), *_cap_problems(sessions, context)]
 
 
 def flip_cells(flip: Flip, dataset: Dataset) -> dict[str, str]:
@@ -59,33 +55,54 @@ def _label_problems(flip: Flip, cells: dict[str, str], dataset: Dataset) -> Iter
     labels = list({label_key(cell): cell for cell in sorted(cells.values()) if cell.lower() not in NO_NUMBER}.values())
     spellings: dict[object, list[str]] = {}
     for label in labels:
-        spellings.setdefault(untyped(label), []).append(f'"{label}"')
-    for alike in (alike for alike in spellings.values() if len(alike) > 1):
-        message = differ_in_typing(flip.column, alike)
-        yield Problem("flip", f"{message} Spell them alike, so that no one is missed.")
+        spellings.setdefault(untyped(label), []).append(label)
+    for alike in spellings.values():
+        # A list of labels may gather the spellings.
+        if len(alike) > 1 and (len(flip.labels) == 1 or len(set(map(flip.takes, alike))) > 1):
+            message = differ_in_typing(flip.column, [f'"{label}"' for label in alike])
+            yield Problem("flip", f"{message} Spell them alike, so that no one is missed.")
     # `select` may have left out all who have the label, as when one person is tried first.
     unselected: list[str] = []
     with suppress(PremotorError):
         unselected = list(participant_cells(dataset, flip.column).values())
-    meant = spellings.get(untyped(flip.label), [f'"{flip.label}"'])
-    is_held = any(same_label(flip.label, label) for label in labels)
-    if not is_held and (meant != [f'"{flip.label}"'] or not any(same_label(flip.label, one) for one in unselected)):
-        yield Problem("flip", f'no one\'s {flip.column} is "{flip.label}". That column holds: {listing(labels)}.')
+    for wanted in flip.labels:
+        is_misspelt = not all(map(flip.takes, spellings.get(untyped(wanted), [])))
+        if not any(same_label(wanted, label) for label in [*labels, *([] if is_misspelt else unselected)]):
+            yield Problem("flip", f'no one\'s {flip.column} is "{wanted}". That column holds: {listing(labels)}.')
 
 
-def _sideless_problems(flip: Flip, cells: dict[str, str], dataset: Dataset) -> Iterator[Problem]:
-    sideless: dict[str, list[str]] = {}
+def _unmirrored_problems(flip: Flip, cells: dict[str, str], dataset: Dataset) -> Iterator[Problem]:
+    people: dict[str, list[str]] = {}
     for label, cell in cells.items():
-        if cell.lower() in NO_NUMBER or (flip.side and cell.casefold() not in SIDES):
-            sideless.setdefault(cell, []).append(label)
-    if sideless:
-        named = "; ".join(f"{whom(labels, dataset)} ({cell})" for cell, labels in sideless.items())
+        if not flip.takes(cell):
+            people.setdefault(cell, []).append(label)
+    named = {cell: f"{whom(labels, dataset)} ({cell})" for cell, labels in people.items()}
+    if sideless := [cell for cell in people if cell.lower() in NO_NUMBER]:
+        who = "; ".join(named[cell] for cell in sideless)
         yield Problem(
             "flip",
-            f"these have no side under {flip.column}, and are not mirrored: {named}. That is right for healthy "
-            "controls. For anyone else, fill in the side, or leave them out with select.exclude.",
+            f"these have no side under {flip.column}, and are not mirrored: {who}. "
+            "Healthy controls need no mirroring. For anyone else, fill in the side, or leave them out with "
+            "select.exclude.",
             fatal=False,
         )
+    if odd := _odd_labels(flip, [cell for cell in people if cell not in sideless]):
+        yield Problem(
+            "flip",
+            f"only those whose {flip.reason} are mirrored. These have other labels, and stay as recorded: "
+            f"{'; '.join(named[cell] for cell in odd)}. If any of them should be mirrored, mend the cell, or list "
+            f"its label too, as in  flip: {{{flip.column}: [{', '.join(flip.labels)}, ...]}}",
+            fatal=False,
+        )
+
+
+def _odd_labels(flip: Flip, others: list[str]) -> list[str]:
+    """Those that are not plainly the opposite of the mirrored ones."""
+    if flip.side:
+        return [cell for cell in others if side_in(cell) != OTHER_SIDE[flip.side]]
+    numbers = set(map(to_number, flip.labels)) - {None}
+    is_plain = len(set(map(label_key, others))) == 1 and to_number(others[0]) not in numbers
+    return [] if is_plain else others
 
 
 def _cap_problems(sessions: dict[str, list[Described]], context: Context) -> Iterator[Problem]:
@@ -130,6 +147,11 @@ def _own_cap_problems(
             "list the other electrodes under cleaning.channels; or add the missing opposites there, to be rebuilt.",
             fatal=False,
         )
+        for name, site in context.sites.items():
+            if lost := [electrode for electrode in site.electrodes if find_channel(electrode, lone)]:
+                message = f"the mirrored cap has no {listing(lost)}, so these people get no value at {name}."
+                cure = "Build the site from electrodes that have an opposite, or add the opposite to cleaning.channels."
+                yield Problem(f"sites.{name}", f"{message} {cure}", fatal=False)
     if isinstance(reference := context.cleaning.reference, list):
         found = opposite_names(reference, pairs)
         if lone := [name for name in reference if name not in found and find_channel(name, cap)]:

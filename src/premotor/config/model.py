@@ -48,7 +48,7 @@ class Config(Settings):
     cleaning: CleaningSettings = CleaningSettings()
     flip: FlipSetting = {}
     """Mirror left and right after cleaning, for those whose column of `participants.tsv` or `sessions.tsv` holds this
-    label. `{lesion: right}` puts every lesion on the left."""
+    label, or one of a list. `{lesion: right}` puts every lesion on the left."""
     sites: dict[str, Site] = {}
     """Named signals. Any electrode is a site already."""
     bands: dict[str, Band] = {

@@ -16,6 +16,7 @@ from premotor.config.decisions import (
     with_breaks_decided,
 )
 from premotor.config.flip_checks import flip_problems
+from premotor.config.flipped_hands import hand_problems
 from premotor.config.messages import describe
 from premotor.config.model import Config
 from premotor.config.salvage import salvage
@@ -99,7 +100,8 @@ def examine_study(given: dict[str, Any], source: str) -> tuple[Study | None, lis
         drops_decided(dataset, decisions),
     )
     problems += rename_problems(dataset, config.cleaning.rename)
-    problems += flip_problems(context)
+    of_flip = flip_problems(context)
+    problems += of_flip if any(problem.fatal for problem in of_flip) else [*of_flip, *hand_problems(context)]
     problems += [problem for problem in study_problems(config, context) if not salvaged.explains(problem)]
     if overruled := list(decisions_problems(decisions, context)):
         errors.append(describe(str(decisions_file), overruled))

@@ -66,7 +66,7 @@ class Context:
     epochs: Mapping[str, EpochSettings]
     analyses: Mapping[str, "Analysis"]
     onsets: Mapping[str, Any]
-    flip: Mapping[str, str] = field(default_factory=dict)
+    flip: Mapping[str, str | list[str]] = field(default_factory=dict)
     drops: Mapping[str, Drops] = field(default_factory=dict)
     """What the decisions file drops, by recording."""
 

@@ -7,7 +7,6 @@ from premotor.cleaning.flip import Flip, sides_note
 from premotor.config.flip_checks import flip_cells, whom
 from premotor.config.study import Study
 from premotor.core.errors import PremotorError
-from premotor.core.labels import same_label
 
 
 def who_is_mirrored(study: Study) -> Iterator[str]:
@@ -19,8 +18,8 @@ def who_is_mirrored(study: Study) -> Iterator[str]:
         for label, cell in flip_cells(flip, study.dataset).items():
             groups.setdefault(cell, []).append(label)
     yield f"\n{sides_note(config.flip)}"
-    for cell, labels in sorted(groups.items(), key=lambda group: (not same_label(group[0], flip.label), group[0])):
-        fate = "mirrored" if same_label(cell, flip.label) else "as recorded"
+    for cell, labels in sorted(groups.items(), key=lambda group: (not flip.takes(group[0]), group[0])):
+        fate = "mirrored" if flip.takes(cell) else "as recorded"
         yield f"  {fate} ({cell}): {whom(labels, study.dataset)}"
     if config.onsets or not all(analysis.reads_eeg for analysis in config.analyses.values()):
         yield "  Only the EEG is mirrored. Channels of muscles and force, and their detectors, keep their own sides."
