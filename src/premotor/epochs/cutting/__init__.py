@@ -1,0 +1,1 @@
+"""Cutting the trials from the signal, and rejecting or repairing those with artefacts."""

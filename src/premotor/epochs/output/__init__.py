@@ -1,0 +1,1 @@
+"""The steps that write a session's trials and events."""

@@ -1,0 +1,1 @@
+"""A session's finished trials, as analyses read them."""
