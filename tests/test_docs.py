@@ -20,7 +20,7 @@ from premotor.config.decisions import SessionDecision
 from premotor.config.model import Config
 from premotor.config.study import check_study
 from premotor.config.yaml_file import merged, parse_yaml, read_yaml
-from premotor.epochs.settings import EpochSettings
+from premotor.epochs.definitions.settings import EpochSettings
 from premotor.io.formats import FORMAT_KEY
 
 PAGES = [REPOSITORY / "README.md", *sorted(REPOSITORY.glob("docs/*.md"))]

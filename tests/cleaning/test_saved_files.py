@@ -12,7 +12,7 @@ from support.running import UNCLEANED, run_study
 
 from premotor.cleaning.header import after_filter
 from premotor.dataset.electrodes.positions import TEMPLATE, eeg_info, montage_positions
-from premotor.epochs.cut import cut_epochs
+from premotor.epochs.cutting.cut import cut_epochs
 
 STEM = "sub-01/eeg/sub-01"
 

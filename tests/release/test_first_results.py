@@ -15,7 +15,7 @@ from premotor.cli import main
 from premotor.config.study import check_study
 from premotor.config.yaml_file import read_yaml
 from premotor.core.findings import read_findings
-from premotor.epochs.trials import Trials
+from premotor.epochs.reading.trials import Trials
 from premotor.io.arrays import in_window, read_arrays
 
 STORED = Path(__file__).with_name("first_results.tar.xz")

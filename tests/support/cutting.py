@@ -1,6 +1,6 @@
 """Cutting one participant's epochs, and reading them back."""
 
-from premotor.epochs.trials import Trials
+from premotor.epochs.reading.trials import Trials
 from support.running import UNCLEANED, read_tsv, run_study
 
 

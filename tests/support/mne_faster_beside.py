@@ -9,7 +9,7 @@ import mne_faster
 import numpy as np
 
 from premotor.cleaning.outliers import median_gradient, outliers
-from premotor.epochs.faster import outlying_channels, outlying_trials
+from premotor.epochs.cutting.faster import outlying_channels, outlying_trials
 from support.running import UNCLEANED, read_tsv, run_study
 
 Z = 3

@@ -18,10 +18,10 @@ from premotor.core.settings import Problem
 from premotor.dataset.survey.checks import dataset_problems, unknown_entries
 from premotor.dataset.survey.delay_checks import delay_problems
 from premotor.dataset.survey.overview import with_embedded_events
-from premotor.epochs.checks import event_problems
-from premotor.epochs.matching import reads_events
-from premotor.epochs.planned_selection import runs_to_cut
-from premotor.epochs.settings import EpochSettings
+from premotor.epochs.checking.checks import event_problems
+from premotor.epochs.choosing.matching import reads_events
+from premotor.epochs.choosing.planned_selection import runs_to_cut
+from premotor.epochs.definitions.settings import EpochSettings
 from premotor.onsets.checking.checks import onset_problems
 from premotor.stats.data.checks import statistics_problems
 
@@ -101,8 +101,8 @@ def _stored_trial_problems(name: str, context: Context) -> Iterator[Problem]:
     runs = [run for run in runs if run.header.trial_length or run.sidecars.recording_type == "epoched"]
     if not runs or (settings.lock and not settings.locks_to_answer):
         return
-    from premotor.epochs.foreseen import foreseen_trials  # MNE takes most of a second to import.
-    from premotor.epochs.locate import stored_trials_advice
+    from premotor.epochs.placing.foreseen import foreseen_trials  # MNE takes most of a second to import.
+    from premotor.epochs.placing.locate import stored_trials_advice
 
     cutting = settings.for_cutting(name)
     advice = (stored_trials_advice(*foreseen_trials(run, cutting), run.sidecars.sfreq or 1.0) for run in runs)

@@ -9,8 +9,8 @@ from premotor.core.errors import PremotorError, listing, unknown
 from premotor.core.settings import Problem
 from premotor.dataset.electrodes.derivations import differences, is_bipolar
 from premotor.dataset.survey.checks import unknown_entries
-from premotor.epochs.checks import condition_problems
-from premotor.epochs.settings import Condition
+from premotor.epochs.checking.checks import condition_problems
+from premotor.epochs.definitions.settings import Condition
 
 
 def cleaning_problems(context: Context) -> Iterator[Problem]:

@@ -19,7 +19,7 @@ from premotor.core.text import is_dangling
 from premotor.dataset.bids.moments import InRecording
 from premotor.dataset.bids.recording import Recording
 from premotor.dataset.survey.overview import Dataset, Described
-from premotor.epochs.drop_entries import DroppedSpan, DroppedTrial, Drops
+from premotor.epochs.definitions.drop_entries import DroppedSpan, DroppedTrial, Drops
 from premotor.io.formats import DECISIONS_FORMAT, FORMAT_KEY, format_fault
 from premotor.onsets.definitions.overrules import Overrule
 

@@ -17,7 +17,7 @@ from premotor.dataset.electrodes.derivations import is_bipolar, second_electrode
 from premotor.dataset.electrodes.opposites import Opposite, needs_positions, opposite_key, opposite_names, opposites
 from premotor.dataset.survey.overview import Dataset, Described
 from premotor.dataset.survey.participant_cells import participant_cells, session_cells
-from premotor.epochs.spellings import differ_in_typing, untyped
+from premotor.epochs.checking.spellings import differ_in_typing, untyped
 from premotor.io.tables import find_column
 
 

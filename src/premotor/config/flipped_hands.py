@@ -11,10 +11,10 @@ from premotor.config.flip_checks import flip_cells, whom
 from premotor.core.errors import PremotorError
 from premotor.core.settings import Problem
 from premotor.dataset.survey.participant_cells import session_cells
-from premotor.epochs.conditions import Choice, TrialCondition
-from premotor.epochs.matching import could_select
-from premotor.epochs.planned_selection import personal_cells, runs_to_cut
-from premotor.epochs.settings import EpochSettings
+from premotor.epochs.choosing.matching import could_select
+from premotor.epochs.choosing.planned_selection import personal_cells, runs_to_cut
+from premotor.epochs.definitions.conditions import Choice, TrialCondition
+from premotor.epochs.definitions.settings import EpochSettings
 from premotor.io.tables import find_column
 
 _LIMBS = {"hand", "arm", "wrist", "finger", "thumb", "fist", "foot", "leg", "ankle", "limb", "effector"}

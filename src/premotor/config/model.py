@@ -11,7 +11,7 @@ from premotor.cleaning.settings import CleaningSettings
 from premotor.core.errors import listing, unknown
 from premotor.core.settings import Band, Name, Settings
 from premotor.dataset.bids.settings import EventSettings, SelectSettings
-from premotor.epochs.settings import EpochSettings, Site
+from premotor.epochs.definitions.settings import EpochSettings, Site
 from premotor.onsets.definitions.settings import OnsetSettings
 from premotor.simulate.settings import SimulateSettings
 from premotor.stats.data.settings import StatisticalTest

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from premotor.config.flip_checks import whom
 from premotor.core.settings import Problem
 from premotor.dataset.survey.overview import Dataset
-from premotor.epochs.matching import could_select
-from premotor.epochs.planned_selection import personal_cells
-from premotor.epochs.settings import EpochSettings
+from premotor.epochs.choosing.matching import could_select
+from premotor.epochs.choosing.planned_selection import personal_cells
+from premotor.epochs.definitions.settings import EpochSettings
 
 
 def unserved_problems(settings: EpochSettings, dataset: Dataset) -> Iterator[Problem]:

@@ -9,7 +9,7 @@ import scipy.spatial
 from premotor.core.errors import PremotorError
 from premotor.core.job import Job
 from premotor.dataset.electrodes.opposites import ACROSS_THE_MIDLINE
-from premotor.epochs.trials import Trials
+from premotor.epochs.reading.trials import Trials
 from premotor.head.atlas import region_numbers
 from premotor.head.electrodes import place_electrodes
 from premotor.head.eloreta import eloreta_kernel

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from premotor.epochs.cue_window import CueWindow, ReferenceWindow
-from premotor.epochs.settings import EpochSettings
+from premotor.epochs.definitions.cue_window import CueWindow, ReferenceWindow
+from premotor.epochs.definitions.settings import EpochSettings
 from premotor.prose.words import span
 
 

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from premotor.core.findings import Findings
 from premotor.core.labels import Row
-from premotor.epochs.settings import EpochSettings, Site
+from premotor.epochs.definitions.settings import EpochSettings, Site
 from premotor.prose.words import joined, spans
 
 

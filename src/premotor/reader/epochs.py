@@ -10,10 +10,10 @@ import numpy as np
 from premotor.core.errors import PremotorError
 from premotor.core.job import session_label
 from premotor.core.text import read_json
-from premotor.epochs.column_types import Typed, Types, column_types, described, is_clash, mixed_columns
-from premotor.epochs.locate import sample_range
-from premotor.epochs.settings import EpochSettings
-from premotor.epochs.stored import kept_epochs, reading, trial_frame
+from premotor.epochs.definitions.column_types import Typed, Types, column_types, described, is_clash, mixed_columns
+from premotor.epochs.definitions.settings import EpochSettings
+from premotor.epochs.placing.locate import sample_range
+from premotor.epochs.reading.stored import kept_epochs, reading, trial_frame
 from premotor.io.frames import TEXT
 from premotor.reader.folder import Whose
 

@@ -26,7 +26,7 @@ if TYPE_CHECKING:
     import pandas as pd
     import xarray as xr
 
-    from premotor.epochs.column_types import Types
+    from premotor.epochs.definitions.column_types import Types
 
 _EPOCHS, _ARRAYS = "epo.json", "arrays.npz"
 

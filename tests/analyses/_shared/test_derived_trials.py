@@ -8,7 +8,7 @@ from premotor.analyses._shared.derived_trials import DerivedTrials, derived_tria
 from premotor.analyses._shared.halves import moments, stratified_weights
 from premotor.analyses.erd.measures import percent_change, percent_change_shares
 from premotor.core.findings import Findings
-from premotor.epochs.trials import ConditionTrials
+from premotor.epochs.reading.trials import ConditionTrials
 
 DIFFERENCE = Derivation("effect", {"a": 1.0, "b": -1.0})
 LATERALISED = Laterality(left="C3", right="C4", moved={"left": "a", "right": "b"}).derivation()

@@ -4,8 +4,8 @@ from support.bids import SFREQ, noise, write_recording
 from support.proposing import HANDS, SITES, answered_cues, proposal, record, write_people
 from support.running import read_tsv, run_study, values
 
-from premotor.epochs.selection import Selection
-from premotor.epochs.settings import EpochSettings
+from premotor.epochs.choosing.selection import Selection
+from premotor.epochs.definitions.settings import EpochSettings
 
 
 def epochs_of(root, events):

@@ -15,9 +15,9 @@ from premotor.dataset.bids.matching import Pattern
 from premotor.dataset.bids.recording import Recording
 from premotor.dataset.bids.sidecars import Sidecars
 from premotor.dataset.survey.overview import Described
-from premotor.epochs.foreseen import foreseen_trials
-from premotor.epochs.selection import MOVEMENT_UNKNOWN, UNSEEN
-from premotor.epochs.settings import EpochSettings
+from premotor.epochs.choosing.selection import MOVEMENT_UNKNOWN, UNSEEN
+from premotor.epochs.definitions.settings import EpochSettings
+from premotor.epochs.placing.foreseen import foreseen_trials
 from premotor.io.tables import write_table
 from premotor.report.methods.conditions import chosen_by, delays
 

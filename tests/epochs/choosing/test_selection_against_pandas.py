@@ -16,9 +16,9 @@ from premotor.dataset.bids.recording import Recording
 from premotor.dataset.bids.settings import EventSettings
 from premotor.dataset.bids.sidecars import Sidecars
 from premotor.dataset.survey.overview import Described, describe_dataset
-from premotor.epochs.checks import event_problems
-from premotor.epochs.foreseen import foreseen_trials
-from premotor.epochs.settings import EpochSettings
+from premotor.epochs.checking.checks import event_problems
+from premotor.epochs.definitions.settings import EpochSettings
+from premotor.epochs.placing.foreseen import foreseen_trials
 
 SECONDS = 60
 LABELS = ["cue;a", "cue;b", "nogo", "press", "press", "press", "on", "off"]

@@ -12,8 +12,8 @@ from premotor.cli.commands.counts import expected_trials
 from premotor.config.study import check_study
 from premotor.core.errors import PremotorError
 from premotor.core.findings import Findings
-from premotor.epochs.cue_places import SHARED_LOCK
-from premotor.epochs.cue_window import CueWindow
+from premotor.epochs.definitions.cue_window import CueWindow
+from premotor.epochs.placing.cue_places import SHARED_LOCK
 
 BASELINE, REFERENCE = {"window": [-0.5, 0], "from": "event"}, {"window": [-1.5, -0.5], "from": "event"}
 PRESS = {"followed_by": {"trial_type": "press", "within": [0, 6]}}

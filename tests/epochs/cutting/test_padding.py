@@ -8,8 +8,8 @@ from support.cutting import Cut
 from support.jolts import JOLTED, artefact, lifelike, record, steady
 from support.running import UNCLEANED, read_tsv, run_study, values
 
-from premotor.epochs.cut import bridge
-from premotor.epochs.padding import marked_artefacts
+from premotor.epochs.cutting.cut import bridge
+from premotor.epochs.cutting.padding import marked_artefacts
 
 TRIALS, C3 = 13, CHANNELS.index("C3")
 MOVE = {"conditions": {"go": {"trial_type": "go"}}, "window": [-2, 2]}

@@ -11,7 +11,7 @@ from support.scalp import CAP, SFREQ, distances_from, healthy_eeg, within_chance
 
 from premotor import PremotorError
 from premotor.dataset.electrodes.positions import template_sphere
-from premotor.epochs.faster import outlying_channels, outlying_trials
+from premotor.epochs.cutting.faster import outlying_channels, outlying_trials
 from premotor.io.arrays import seeded
 
 TRIALS = 60

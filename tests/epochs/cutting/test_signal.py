@@ -6,8 +6,8 @@ from support.bids import CHANNELS, SFREQ, alternating_events, noise, write_recor
 from support.cutting import Cut
 
 from premotor.core.findings import Findings
-from premotor.epochs.settings import Site
-from premotor.epochs.sites import site_weights
+from premotor.epochs.definitions.settings import Site
+from premotor.epochs.reading.sites import site_weights
 
 LEFT = {"conditions": {"left": {"trial_type": "left"}}, "window": [-1, 2]}
 

@@ -16,7 +16,7 @@ from premotor.cli.commands.check import check
 from premotor.cli.verify.causes import find_causes
 from premotor.config.study import check_study
 from premotor.core.errors import PremotorError
-from premotor.epochs.typed_times import meant_by
+from premotor.epochs.placing.typed_times import meant_by
 from premotor.workflow.planning.build import plan_study
 
 CUED = {"conditions": GO["conditions"], "window": [-1, 1]}

@@ -12,9 +12,9 @@ from premotor.core.channels import find_channel, is_electrode_name
 from premotor.core.errors import listing, unknown
 from premotor.core.settings import AnyNumberOf, Problem, Settings
 from premotor.dataset.survey.overview import Dataset, Described
-from premotor.epochs.cue_window import CueWindow, ReferenceWindow
-from premotor.epochs.drop_entries import Drops
-from premotor.epochs.settings import EpochSettings, Site
+from premotor.epochs.definitions.cue_window import CueWindow, ReferenceWindow
+from premotor.epochs.definitions.drop_entries import Drops
+from premotor.epochs.definitions.settings import EpochSettings, Site
 from premotor.head.settings import HeadSettings
 
 Place = dict[str, str]

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from premotor.dataset.electrodes.opposites import opposites
-from premotor.epochs.trials import Trials
+from premotor.epochs.reading.trials import Trials
 from premotor.io.arrays import Array
 
 

@@ -9,7 +9,7 @@ from premotor.core.channels import channel_key, is_numbered_cap, ten_five_name
 from premotor.core.errors import listing, unknown
 from premotor.core.labels import NOT_APPLICABLE, same_label
 from premotor.core.settings import Problem
-from premotor.epochs.sites import site_named
+from premotor.epochs.reading.sites import site_named
 
 
 def difference_problems(differences: Mapping[str, tuple[str, str]], conditions: Collection[str]) -> Iterator[Problem]:

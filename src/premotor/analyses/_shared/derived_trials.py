@@ -13,7 +13,7 @@ from premotor.analyses._shared.per_trial import add_trial_values
 from premotor.analyses._shared.trial_errors import resampling_weights
 from premotor.core.errors import listing
 from premotor.core.findings import Findings
-from premotor.epochs.trials import ConditionTrials
+from premotor.epochs.reading.trials import ConditionTrials
 from premotor.io.arrays import Array
 
 

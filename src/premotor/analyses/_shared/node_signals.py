@@ -15,7 +15,7 @@ from premotor.core.errors import PremotorError, listing
 from premotor.core.findings import Findings
 from premotor.core.job import Job
 from premotor.dataset.electrodes.head_shape import fit_sphere
-from premotor.epochs.trials import ConditionTrials, Trials
+from premotor.epochs.reading.trials import ConditionTrials, Trials
 from premotor.head.atlas import lobe, region_numbers
 from premotor.head.inverse import TooFewChannels, session_inverse
 from premotor.io.arrays import Array, in_window

@@ -5,7 +5,7 @@ from typing import Generic, TypedDict, TypeVar
 
 from premotor.core.job import Job, JobSettings
 from premotor.core.settings import Settings
-from premotor.epochs.settings import Site
+from premotor.epochs.definitions.settings import Site
 from premotor.plotting.job_settings import Grouping
 
 A = TypeVar("A", bound=Settings, covariant=True)

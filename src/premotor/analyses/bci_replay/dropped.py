@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from premotor.epochs.drop_entries import DroppedTrial
-from premotor.epochs.typed_times import meant_by
+from premotor.epochs.definitions.drop_entries import DroppedTrial
+from premotor.epochs.placing.typed_times import meant_by
 
 
 def undropped(cues: dict[float, float], entries: Sequence[DroppedTrial], length: float) -> list[float]:

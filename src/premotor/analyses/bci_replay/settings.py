@@ -17,12 +17,12 @@ from premotor.core.settings import Band, Count, Positive, Problem, Settings, Win
 from premotor.dataset.bids.recording import Recording
 from premotor.dataset.survey.overview import Described
 from premotor.dataset.survey.participant_cells import participant_cells
-from premotor.epochs.checks import condition_problems
-from premotor.epochs.drop_entries import Drops
-from premotor.epochs.matching import could_select
-from premotor.epochs.movements import event_columns, event_labels
-from premotor.epochs.selection import detectors_named
-from premotor.epochs.settings import Condition
+from premotor.epochs.checking.checks import condition_problems
+from premotor.epochs.choosing.matching import could_select
+from premotor.epochs.choosing.movements import event_columns, event_labels
+from premotor.epochs.choosing.selection import detectors_named
+from premotor.epochs.definitions.drop_entries import Drops
+from premotor.epochs.definitions.settings import Condition
 from premotor.spectral.model_order import order_problems
 
 

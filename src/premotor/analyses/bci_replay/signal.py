@@ -17,9 +17,9 @@ from premotor.dataset.electrodes.derivations import is_bipolar
 from premotor.dataset.electrodes.opposites import Opposite, needs_positions, opposite_names, opposites
 from premotor.dataset.electrodes.positions import find_positions
 from premotor.dataset.reading.amplitude import scale_of
-from premotor.epochs.drop_entries import DroppedSpan
-from premotor.epochs.settings import Site
-from premotor.epochs.sites import site_named
+from premotor.epochs.definitions.drop_entries import DroppedSpan
+from premotor.epochs.definitions.settings import Site
+from premotor.epochs.reading.sites import site_named
 from premotor.io.arrays import Array
 from premotor.onsets.definitions.trace import Trace
 from premotor.onsets.signals.pulses import declared_pulses

@@ -16,10 +16,10 @@ from premotor.core.job import Job
 from premotor.core.labels import Row
 from premotor.dataset.bids.recording import Recording
 from premotor.dataset.reading.signals import blaming
-from premotor.epochs.drop_entries import Drops
-from premotor.epochs.drop_finding import marker_times
-from premotor.epochs.listed import grouped_by_condition, listed_trials
-from premotor.epochs.matching import matching_events
+from premotor.epochs.choosing.matching import matching_events
+from premotor.epochs.definitions.drop_entries import Drops
+from premotor.epochs.placing.drop_finding import marker_times
+from premotor.epochs.reading.listed import grouped_by_condition, listed_trials
 from premotor.io.arrays import TIME_TOLERANCE, Array
 from premotor.onsets.signals.reading import NoSignal, Opened
 from premotor.onsets.signals.sources import Source

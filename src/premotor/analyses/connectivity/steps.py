@@ -18,7 +18,7 @@ from premotor.analyses.connectivity.deciding import PHASE_ONLY, weigh_pairs
 from premotor.analyses.connectivity.settings import BIASED, SIGNED, Connectivity
 from premotor.core.findings import Findings
 from premotor.core.job import Job
-from premotor.epochs.trials import ConditionTrials, Trials
+from premotor.epochs.reading.trials import ConditionTrials, Trials
 from premotor.io.arrays import Array, NamedArray, in_window, seeded, write_arrays
 from premotor.spectral.wavelets import Wavelets, samples_every
 

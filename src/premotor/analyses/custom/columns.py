@@ -11,7 +11,7 @@ from premotor.analyses.custom.settings import Custom
 from premotor.core.errors import PremotorError
 from premotor.core.findings import Findings
 from premotor.core.job import session_label
-from premotor.epochs.column_types import column_types, described, is_clash, mixed_columns
+from premotor.epochs.definitions.column_types import column_types, described, is_clash, mixed_columns
 
 # Every function has these words, for the table that it returns.
 _RETURNED = {"measure", "value", "unit"}

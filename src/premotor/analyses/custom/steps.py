@@ -15,7 +15,7 @@ from premotor.core.errors import PremotorError, listing
 from premotor.core.findings import Findings, read_findings
 from premotor.core.job import Job, session_label
 from premotor.core.labels import Row
-from premotor.epochs.stored import epochs_by_condition
+from premotor.epochs.reading.stored import epochs_by_condition
 from premotor.io.arrays import seeded
 
 

@@ -15,7 +15,7 @@ from premotor.core.settings import Problem
 from premotor.dataset.bids.matching import cell_of
 from premotor.dataset.bids.recording import Recording
 from premotor.dataset.survey.overview import Described
-from premotor.epochs.planned_selection import planned_events, runs_to_cut
+from premotor.epochs.choosing.planned_selection import planned_events, runs_to_cut
 
 SHORTEST_FOR_A_NETWORK = 32  # Samples: EEGNet pools by 4, and then by 8.
 

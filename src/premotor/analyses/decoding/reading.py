@@ -15,8 +15,8 @@ from premotor.core.errors import PremotorError, listing
 from premotor.core.findings import Findings
 from premotor.core.job import Job, session_label
 from premotor.core.labels import NOT_APPLICABLE, Row, natural_key, to_number
-from premotor.epochs.sites import site_weights
-from premotor.epochs.trials import Trials
+from premotor.epochs.reading.sites import site_weights
+from premotor.epochs.reading.trials import Trials
 from premotor.io.arrays import Array, in_window
 from premotor.io.tables import find_column, read_table
 from premotor.spectral.filters import band_pass, fir_seconds

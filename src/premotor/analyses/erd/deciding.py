@@ -10,7 +10,7 @@ from premotor.analyses._shared.influence import Influence
 from premotor.analyses._shared.odd_trials import loud
 from premotor.analyses.erd import measures
 from premotor.analyses.erd.estimators import Results, Timing
-from premotor.epochs.trials import ConditionTrials
+from premotor.epochs.reading.trials import ConditionTrials
 from premotor.io.arrays import Array, in_window
 
 

@@ -19,7 +19,7 @@ from premotor.analyses.erd.rows import ConditionRows
 from premotor.analyses.erd.settings import Erd
 from premotor.core.channels import find_channel
 from premotor.core.findings import Findings
-from premotor.epochs.trials import Trials
+from premotor.epochs.reading.trials import Trials
 from premotor.io.arrays import Array, in_window
 
 _BY_SITE = (

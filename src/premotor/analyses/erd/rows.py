@@ -17,7 +17,7 @@ from premotor.analyses.erd.estimators import Results
 from premotor.analyses.erd.settings import Erd
 from premotor.core.channels import find_channel
 from premotor.core.findings import Findings
-from premotor.epochs.trials import ConditionTrials
+from premotor.epochs.reading.trials import ConditionTrials
 from premotor.io.arrays import Array, in_window
 
 

@@ -11,7 +11,7 @@ from premotor.analyses._shared.derivation import Derivation, Laterality, derivat
 from premotor.analyses._shared.derived_checks import difference_problems, laterality_problems
 from premotor.analyses._shared.per_trial import TRIAL_COLUMNS, TRIAL_TABLES
 from premotor.core.settings import Band, Count, OneOrMore, Positive, Problem, Settings, Window
-from premotor.epochs.cue_window import ReferenceWindow, seconds_of
+from premotor.epochs.definitions.cue_window import ReferenceWindow, seconds_of
 
 Cycles = Annotated[float, Field(ge=1)]
 

@@ -21,7 +21,7 @@ from premotor.analyses.erd.rows import ConditionRows
 from premotor.analyses.erd.settings import Erd, Ersp
 from premotor.analyses.erd.signals import SiteSignals
 from premotor.core.findings import Findings
-from premotor.epochs.trials import ConditionTrials, Trials
+from premotor.epochs.reading.trials import ConditionTrials, Trials
 from premotor.io.arrays import NamedArray, in_time_order, seeded, write_arrays
 from premotor.spectral.bands import BandFilter
 from premotor.spectral.wavelets import Wavelets, samples_every

@@ -17,7 +17,7 @@ from premotor.analyses.leida.settings import FEWEST_NODES, Leida
 from premotor.core.errors import listing
 from premotor.core.findings import Findings
 from premotor.core.job import Job
-from premotor.epochs.trials import ConditionTrials, Trials
+from premotor.epochs.reading.trials import ConditionTrials, Trials
 from premotor.io.arrays import Array, NamedArray, in_window, read_arrays, seeded, write_arrays
 from premotor.spectral.bands import BandFilter
 

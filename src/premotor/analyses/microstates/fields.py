@@ -2,7 +2,7 @@
 
 from premotor.analyses._shared.clustering import centred
 from premotor.analyses.microstates.settings import Microstates
-from premotor.epochs.trials import Trials
+from premotor.epochs.reading.trials import Trials
 from premotor.io.arrays import Array, in_window
 from premotor.spectral.bands import BandFilter
 

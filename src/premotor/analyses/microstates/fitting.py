@@ -12,7 +12,7 @@ from premotor.analyses.microstates.naming import name_classes
 from premotor.analyses.microstates.settings import Microstates, too_many_classes
 from premotor.core.errors import PremotorError, listing
 from premotor.core.findings import Findings
-from premotor.epochs.trials import Trials
+from premotor.epochs.reading.trials import Trials
 from premotor.io.arrays import Array, NamedArray, read_arrays, seeded, write_arrays
 
 

@@ -13,8 +13,8 @@ from premotor.analyses.microstates.fields import read_fields
 from premotor.analyses.microstates.measures import back_fit, dynamics, gfp_peaks, own_maps, random_order_transitions
 from premotor.analyses.microstates.settings import Microstates
 from premotor.core.findings import Findings
-from premotor.epochs.listed import grouped_by_condition
-from premotor.epochs.trials import Trials
+from premotor.epochs.reading.listed import grouped_by_condition
+from premotor.epochs.reading.trials import Trials
 from premotor.head.inverse import TooFewChannels, session_inverse
 from premotor.head.outputs import session_grid
 from premotor.io.arrays import Array, NamedArray, read_arrays, write_arrays

@@ -8,9 +8,9 @@ from premotor.analyses._shared.stage_settings import StageJob
 from premotor.analyses.movement.settings import Movements
 from premotor.core.findings import Findings
 from premotor.core.labels import Row, to_number
-from premotor.epochs.drop_entries import undecided
-from premotor.epochs.listed import grouped_by_condition
-from premotor.epochs.movements import CLASSES, event_columns
+from premotor.epochs.choosing.movements import CLASSES, event_columns
+from premotor.epochs.definitions.drop_entries import undecided
+from premotor.epochs.reading.listed import grouped_by_condition
 from premotor.io.arrays import Array
 from premotor.io.tables import read_table
 

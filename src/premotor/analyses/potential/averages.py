@@ -9,8 +9,8 @@ import numpy as np
 
 from premotor.analyses._shared.derived_arrays import on_all_sites
 from premotor.cleaning.cleaned import MICROVOLTS
-from premotor.epochs.header import stated_baseline
-from premotor.epochs.trials import Trials
+from premotor.epochs.cutting.header import stated_baseline
+from premotor.epochs.reading.trials import Trials
 from premotor.io.arrays import Array, NamedArray
 
 

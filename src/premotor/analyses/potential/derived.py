@@ -17,7 +17,7 @@ from premotor.analyses.potential.averages import Average
 from premotor.analyses.potential.settings import Potential
 from premotor.analyses.potential.wanted import Measure
 from premotor.core.findings import Findings
-from premotor.epochs.trials import ConditionTrials, Trials
+from premotor.epochs.reading.trials import ConditionTrials, Trials
 from premotor.io.arrays import Array, seeded
 
 

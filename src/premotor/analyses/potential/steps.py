@@ -14,7 +14,7 @@ from premotor.analyses.potential.derived import DerivedWaves
 from premotor.analyses.potential.settings import Potential
 from premotor.analyses.potential.wanted import Measure, wanted_measures
 from premotor.core.findings import Findings
-from premotor.epochs.trials import ConditionTrials, Trials
+from premotor.epochs.reading.trials import ConditionTrials, Trials
 from premotor.io.arrays import Array, seeded, write_arrays
 
 

@@ -12,8 +12,8 @@ from premotor.analyses._shared.stage_settings import StageSettings
 from premotor.core.errors import listing
 from premotor.core.settings import Count, OneOrMore, Positive, Problem, Window
 from premotor.dataset.survey.overview import Described
-from premotor.epochs.checks import condition_problems
-from premotor.epochs.settings import Condition
+from premotor.epochs.checking.checks import condition_problems
+from premotor.epochs.definitions.settings import Condition
 from premotor.onsets.checking.channel_checks import Located, locate_channel
 from premotor.onsets.definitions.settings import Clock, Dropouts
 from premotor.onsets.signals.sources import Source

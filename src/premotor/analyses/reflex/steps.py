@@ -14,9 +14,9 @@ from premotor.core.findings import Findings
 from premotor.core.job import Job
 from premotor.core.labels import Row, format_cell, to_number
 from premotor.dataset.reading.signals import blaming
-from premotor.epochs.listed import grouped_by_condition, listed_trials
-from premotor.epochs.locate import UNLOCKED
-from premotor.epochs.matching import matching_events
+from premotor.epochs.choosing.matching import matching_events
+from premotor.epochs.placing.locate import UNLOCKED
+from premotor.epochs.reading.listed import grouped_by_condition, listed_trials
 from premotor.io.arrays import Array, NamedArray, write_arrays
 from premotor.onsets.definitions.trace import NoSignal, Trace, filled
 from premotor.onsets.detection.activity import causal_band

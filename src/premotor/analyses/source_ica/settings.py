@@ -11,7 +11,7 @@ from premotor.analyses._shared.base import Analysis, Context, Stage
 from premotor.core.errors import unknown
 from premotor.core.settings import AnyNumberOf, Count, Problem, Share
 from premotor.dataset.survey.overview import Described
-from premotor.epochs.settings import EpochSettings
+from premotor.epochs.definitions.settings import EpochSettings
 from premotor.head.atlas import ANATOMY_COLUMNS
 from premotor.head.map_files import map_outputs
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from premotor.analyses.source_power.settings import SourcePower
-from premotor.epochs.cue_window import seconds_of
+from premotor.epochs.definitions.cue_window import seconds_of
 from premotor.prose.cue_window import cue_reference, reference_span
 from premotor.prose.facts import Facts
 from premotor.prose.head import describe_head

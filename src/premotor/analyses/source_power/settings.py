@@ -7,7 +7,7 @@ from premotor.analyses._shared.base import RESULTS, Analysis, Context, Stage
 from premotor.analyses._shared.head_checks import head_problems
 from premotor.core.errors import unknown
 from premotor.core.settings import AnyNumberOf, OneOrMore, Positive, Problem, Window
-from premotor.epochs.cue_window import ReferenceWindow, seconds_of
+from premotor.epochs.definitions.cue_window import ReferenceWindow, seconds_of
 from premotor.head.atlas import ANATOMY_COLUMNS, EXTREME_MEASURES, region_numbers
 from premotor.head.map_files import map_outputs
 from premotor.head.settings import HeadSettings

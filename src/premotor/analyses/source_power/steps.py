@@ -12,8 +12,8 @@ from premotor.analyses.source_power.deciding import Weighing
 from premotor.analyses.source_power.measures import cross_spectra, erd_percent
 from premotor.analyses.source_power.settings import SourcePower
 from premotor.core.findings import Findings
-from premotor.epochs.cue_window import seconds_of
-from premotor.epochs.trials import ConditionTrials, Trials
+from premotor.epochs.definitions.cue_window import seconds_of
+from premotor.epochs.reading.trials import ConditionTrials, Trials
 from premotor.head.atlas import region_numbers
 from premotor.head.eloreta import source_power
 from premotor.head.grid import Grid

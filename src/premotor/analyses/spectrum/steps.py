@@ -15,7 +15,7 @@ from premotor.analyses.spectrum.spectra import Cell, Spectra
 from premotor.core.findings import Findings
 from premotor.core.job import Job
 from premotor.core.labels import NOT_APPLICABLE
-from premotor.epochs.trials import Trials
+from premotor.epochs.reading.trials import Trials
 from premotor.io.arrays import Array, NamedArray, in_time_order, in_window, write_arrays
 from premotor.spectral.decibels import decibels
 from premotor.spectral.r_squared import signed_r2

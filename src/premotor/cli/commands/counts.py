@@ -4,11 +4,11 @@ from collections import Counter
 from collections.abc import Iterator
 
 from premotor.dataset.survey.overview import Dataset, Described
-from premotor.epochs.foreseen import foreseen_trials
-from premotor.epochs.matching import reads_events
-from premotor.epochs.planned_selection import needs_a_detector, planned_selection, runs_to_cut
-from premotor.epochs.rule_checks import counts_by_key
-from premotor.epochs.settings import EpochSettings
+from premotor.epochs.checking.rule_checks import counts_by_key
+from premotor.epochs.choosing.matching import reads_events
+from premotor.epochs.choosing.planned_selection import needs_a_detector, planned_selection, runs_to_cut
+from premotor.epochs.definitions.settings import EpochSettings
+from premotor.epochs.placing.foreseen import foreseen_trials
 
 
 def expected_trials(

@@ -41,7 +41,7 @@ def overview(study: Study, dataset: Dataset, most_rows: int) -> Iterator[str]:
             yield f'\nEvents of "{name}" that are left after each key of a condition, in all sessions'
             yield from (f"  {condition:{max(map(len, steps))}}  {left}" for condition, left in steps.items())
     if any(drops.trials for drops in study.context.drops.values()):
-        from premotor.epochs.drop_checks import drops_matched  # MNE takes most of a second to import.
+        from premotor.epochs.checking.drop_checks import drops_matched  # MNE takes most of a second to import.
 
         if lines := list(drops_matched(dataset, study.config.epochs, study.config.onsets, study.context.drops)):
             yield "\nTrials that the entries of drop_trials match"

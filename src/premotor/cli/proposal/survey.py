@@ -21,7 +21,7 @@ from premotor.dataset.reading.amplitude import SECONDS_JUDGED, mending_factor, t
 from premotor.dataset.reading.signals import open_signal, read_channels
 from premotor.dataset.survey.event_checks import witness_of
 from premotor.dataset.survey.overview import Dataset, Described, describe_dataset, with_embedded_events
-from premotor.epochs.units import wrong_unit
+from premotor.epochs.choosing.units import wrong_unit
 from premotor.io.tables import MOST_INPUT_BYTES, read_table
 
 # The recordings of each task whose triggers are read, so that a large dataset is surveyed in seconds.

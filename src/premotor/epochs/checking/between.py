@@ -7,11 +7,11 @@ from collections.abc import Iterator, Sequence
 from premotor.core.errors import listing
 from premotor.core.labels import NOT_APPLICABLE, Row
 from premotor.dataset.bids.matching import cell_of
-from premotor.epochs.conditions import TrialCondition, is_forward
-from premotor.epochs.kinds import KIND_COLUMNS
-from premotor.epochs.matching import candidates
-from premotor.epochs.neighbours import Neighbours
-from premotor.epochs.selection import Selection
+from premotor.epochs.choosing.kinds import KIND_COLUMNS
+from premotor.epochs.choosing.matching import candidates
+from premotor.epochs.choosing.neighbours import Neighbours
+from premotor.epochs.choosing.selection import Selection
+from premotor.epochs.definitions.conditions import TrialCondition, is_forward
 
 _BLINK = re.compile(r"(eye[ _-]?)?blink", re.IGNORECASE)
 _CURES = {

@@ -11,17 +11,17 @@ from premotor.core.settings import Problem
 from premotor.dataset.bids.matching import Pattern, Wanted, cell_of, selects
 from premotor.dataset.survey.overview import Dataset, Described
 from premotor.dataset.survey.participant_cells import participant_cells, session_cells
-from premotor.epochs.between import events_between
-from premotor.epochs.conditions import Choice, Selector, TrialCondition
-from premotor.epochs.held import cells_held
-from premotor.epochs.matching import could_select, matching_events, reads_events, selects_whole_runs
-from premotor.epochs.movements import CLASSES, event_columns, event_labels, with_movements
-from premotor.epochs.planned_selection import needs_a_detector, personal_cells, planned_selection, runs_to_cut
-from premotor.epochs.rule_checks import block_doubts, counts_by_key, why_empty
-from premotor.epochs.selection import detectors_named
-from premotor.epochs.settings import EpochSettings
-from premotor.epochs.spellings import Spellings
-from premotor.epochs.units import wrong_unit
+from premotor.epochs.checking.between import events_between
+from premotor.epochs.checking.held import cells_held
+from premotor.epochs.checking.rule_checks import block_doubts, counts_by_key, why_empty
+from premotor.epochs.checking.spellings import Spellings
+from premotor.epochs.choosing.matching import could_select, matching_events, reads_events, selects_whole_runs
+from premotor.epochs.choosing.movements import CLASSES, event_columns, event_labels, with_movements
+from premotor.epochs.choosing.planned_selection import needs_a_detector, personal_cells, planned_selection, runs_to_cut
+from premotor.epochs.choosing.selection import detectors_named
+from premotor.epochs.choosing.units import wrong_unit
+from premotor.epochs.definitions.conditions import Choice, Selector, TrialCondition
+from premotor.epochs.definitions.settings import EpochSettings
 from premotor.io.tables import find_column
 
 # Short names share letters by chance, as "corect" and "onset" do.

@@ -7,13 +7,13 @@ from typing import Any
 from premotor.core.errors import listing
 from premotor.core.settings import Problem
 from premotor.dataset.survey.overview import Dataset, Described
-from premotor.epochs.drop_entries import DroppedTrial, Drops, seconds
-from premotor.epochs.drop_finding import NoTrial, SeveralTrials, TrialTimes, marker_times
-from premotor.epochs.dropping import taken_by
-from premotor.epochs.foreseen import foreseen_trials
-from premotor.epochs.planned_selection import StatedTimeline, runs_to_cut
-from premotor.epochs.settings import EpochSettings
-from premotor.epochs.typed_times import meant_by
+from premotor.epochs.choosing.planned_selection import StatedTimeline, runs_to_cut
+from premotor.epochs.definitions.drop_entries import DroppedTrial, Drops, seconds
+from premotor.epochs.definitions.settings import EpochSettings
+from premotor.epochs.placing.drop_finding import NoTrial, SeveralTrials, TrialTimes, marker_times
+from premotor.epochs.placing.dropping import taken_by
+from premotor.epochs.placing.foreseen import foreseen_trials
+from premotor.epochs.placing.typed_times import meant_by
 
 
 def drop_problems(

@@ -7,12 +7,12 @@ from itertools import pairwise
 from premotor.core.errors import listing
 from premotor.core.labels import Row
 from premotor.dataset.bids.matching import cell_of
-from premotor.epochs.between import events_between
-from premotor.epochs.conditions import TrialCondition, is_forward
-from premotor.epochs.held import cells_held
-from premotor.epochs.matching import events_with
-from premotor.epochs.neighbours import Neighbours, moment
-from premotor.epochs.selection import Picked, Selection
+from premotor.epochs.checking.between import events_between
+from premotor.epochs.checking.held import cells_held
+from premotor.epochs.choosing.matching import events_with
+from premotor.epochs.choosing.neighbours import Neighbours, moment
+from premotor.epochs.choosing.selection import Picked, Selection
+from premotor.epochs.definitions.conditions import TrialCondition, is_forward
 
 _ANY_INTERVAL = (0.0, float("inf"))
 

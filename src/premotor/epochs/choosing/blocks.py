@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from premotor.core.labels import Row, format_cell, to_number
-from premotor.epochs.matching import WHOLE_RUN
-from premotor.epochs.neighbours import moment
+from premotor.epochs.choosing.matching import WHOLE_RUN
+from premotor.epochs.choosing.neighbours import moment
 
 
 class Block(NamedTuple):

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 from premotor.core.labels import Row
 from premotor.dataset.bids.matching import Wanted
-from premotor.epochs.conditions import Selector
+from premotor.epochs.definitions.conditions import Selector
 from premotor.io.tables import find_column
 
 KIND_COLUMNS = ("trial_type", "event_type", "value")

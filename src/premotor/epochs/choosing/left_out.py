@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 from premotor.core.labels import Row, to_number
 from premotor.dataset.bids.matching import Pattern
-from premotor.epochs.neighbours import moment
-from premotor.epochs.selection import Selection
+from premotor.epochs.choosing.neighbours import moment
+from premotor.epochs.choosing.selection import Selection
 
 
 def cues_left_out(selection: Selection, events: Sequence[Row]) -> list[int] | None:

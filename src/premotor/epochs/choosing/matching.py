@@ -6,8 +6,8 @@ from premotor.core.labels import NOT_APPLICABLE, Row
 from premotor.dataset.bids import matching
 from premotor.dataset.bids.marks import is_mark
 from premotor.dataset.bids.matching import Wanted
-from premotor.epochs.conditions import Selector, TrialCondition
-from premotor.epochs.settings import EpochSettings
+from premotor.epochs.definitions.conditions import Selector, TrialCondition
+from premotor.epochs.definitions.settings import EpochSettings
 from premotor.io.tables import find_column
 
 WHOLE_RUN = {"onset": "0", "duration": NOT_APPLICABLE}

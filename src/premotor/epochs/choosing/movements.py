@@ -1,7 +1,7 @@
 """Joining a detector's movements to a recording's events."""
 
 from premotor.core.labels import NOT_APPLICABLE, Row, format_cell, to_number
-from premotor.epochs.matching import Detected
+from premotor.epochs.choosing.matching import Detected
 
 CLASSES = ("contraction", "twitch", "none", "ongoing")
 EVENT_COLUMNS = ("class", "onset", "offset", "reaction_time", "size")

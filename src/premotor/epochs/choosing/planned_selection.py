@@ -13,10 +13,10 @@ from premotor.dataset.continuity.timeline import in_samples
 from premotor.dataset.continuity.trial_starts import stored_length, with_stored_trials
 from premotor.dataset.survey.overview import Dataset, Described
 from premotor.dataset.survey.participant_cells import session_cells
-from premotor.epochs.conditions import Choice
-from premotor.epochs.neighbours import Span
-from premotor.epochs.selection import Selection
-from premotor.epochs.settings import EpochSettings
+from premotor.epochs.choosing.neighbours import Span
+from premotor.epochs.choosing.selection import Selection
+from premotor.epochs.definitions.conditions import Choice
+from premotor.epochs.definitions.settings import EpochSettings
 from premotor.io.tables import find_column
 
 # For a recording that tells neither, so that every event finds room.

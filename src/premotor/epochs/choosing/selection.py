@@ -7,12 +7,12 @@ from itertools import pairwise, permutations
 
 from premotor.core.labels import NOT_APPLICABLE, Row
 from premotor.dataset.bids.matching import Pattern, Wanted, selects
-from premotor.epochs.blocks import Blocks, find_blocks
-from premotor.epochs.conditions import Choice, During, Neighbour, Selector, TrialCondition, is_forward
-from premotor.epochs.kinds import first_parts, kind_columns
-from premotor.epochs.matching import WHOLE_RUN, candidates, events_with, selects_whole_runs
-from premotor.epochs.movements import event_columns, event_labels
-from premotor.epochs.neighbours import Near, Neighbours, Span, found_columns, moment
+from premotor.epochs.choosing.blocks import Blocks, find_blocks
+from premotor.epochs.choosing.kinds import first_parts, kind_columns
+from premotor.epochs.choosing.matching import WHOLE_RUN, candidates, events_with, selects_whole_runs
+from premotor.epochs.choosing.movements import event_columns, event_labels
+from premotor.epochs.choosing.neighbours import Near, Neighbours, Span, found_columns, moment
+from premotor.epochs.definitions.conditions import Choice, During, Neighbour, Selector, TrialCondition, is_forward
 from premotor.io.tables import find_column
 
 UNSEEN = {

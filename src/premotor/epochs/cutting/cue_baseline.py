@@ -6,11 +6,11 @@ from pathlib import Path
 import numpy as np
 
 from premotor.cleaning.cleaned import Cleaned
-from premotor.epochs.cue_places import around_cue
-from premotor.epochs.cut import Bridged, Levels, cut_epochs
-from premotor.epochs.padding import joined, marked_artefacts, unseen_artefacts
-from premotor.epochs.repairs import Repairs
-from premotor.epochs.settings import EpochSettings
+from premotor.epochs.cutting.cut import Bridged, Levels, cut_epochs
+from premotor.epochs.cutting.padding import joined, marked_artefacts, unseen_artefacts
+from premotor.epochs.cutting.repairs import Repairs
+from premotor.epochs.definitions.settings import EpochSettings
+from premotor.epochs.placing.cue_places import around_cue
 from premotor.io.arrays import Array, in_window
 
 

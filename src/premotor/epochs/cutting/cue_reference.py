@@ -8,13 +8,13 @@ import numpy as np
 from premotor.cleaning.cleaned import Cleaned
 from premotor.core.errors import listing
 from premotor.core.labels import Row
-from premotor.epochs.cue_places import around_cue, cue_time, holding, why_unheld
-from premotor.epochs.cue_window import CueWindow
-from premotor.epochs.cut import Bridged, cut_epochs
-from premotor.epochs.locate import sample_range
-from premotor.epochs.padding import joined, limits_of, marked_artefacts, unseen_artefacts
-from premotor.epochs.repairs import Repairs
-from premotor.epochs.settings import EpochSettings
+from premotor.epochs.cutting.cut import Bridged, cut_epochs
+from premotor.epochs.cutting.padding import joined, limits_of, marked_artefacts, unseen_artefacts
+from premotor.epochs.cutting.repairs import Repairs
+from premotor.epochs.definitions.cue_window import CueWindow
+from premotor.epochs.definitions.settings import EpochSettings
+from premotor.epochs.placing.cue_places import around_cue, cue_time, holding, why_unheld
+from premotor.epochs.placing.locate import sample_range
 from premotor.io.arrays import Array, in_window
 
 

@@ -5,8 +5,8 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 
 from premotor.cleaning.cleaned import Cleaned, Stretch
-from premotor.epochs.locate import sample_range
-from premotor.epochs.settings import EpochSettings
+from premotor.epochs.definitions.settings import EpochSettings
+from premotor.epochs.placing.locate import sample_range
 from premotor.io.arrays import Array, in_window
 
 Spans = list[tuple[int, int]]

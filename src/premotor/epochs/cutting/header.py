@@ -3,7 +3,7 @@
 import mne
 
 from premotor.cleaning.header import after_filter
-from premotor.epochs.settings import EpochSettings
+from premotor.epochs.definitions.settings import EpochSettings
 from premotor.io.arrays import Array
 
 

@@ -5,7 +5,7 @@ import numpy as np
 
 from premotor.cleaning.cleaned import MICROVOLTS
 from premotor.cleaning.spatial import FEWEST_TO_INTERPOLATE
-from premotor.epochs.settings import Rejection
+from premotor.epochs.definitions.settings import Rejection
 from premotor.io.arrays import Array
 
 # Its inner cross-validation holds out a fifth of the trials.

@@ -11,11 +11,20 @@ from functools import cache
 import numpy as np
 
 from premotor.cleaning.cleaned import Cleaned
-from premotor.epochs.cut import Bridged, Levels, Spans, by_stretch, change_by_bridging, filtered, held_samples, reach
-from premotor.epochs.locate import sample_range
-from premotor.epochs.rejection import FLAT_UV, is_watched
-from premotor.epochs.repairs import Repairs
-from premotor.epochs.settings import EpochSettings, Rejection
+from premotor.epochs.cutting.cut import (
+    Bridged,
+    Levels,
+    Spans,
+    by_stretch,
+    change_by_bridging,
+    filtered,
+    held_samples,
+    reach,
+)
+from premotor.epochs.cutting.rejection import FLAT_UV, is_watched
+from premotor.epochs.cutting.repairs import Repairs
+from premotor.epochs.definitions.settings import EpochSettings, Rejection
+from premotor.epochs.placing.locate import sample_range
 from premotor.io.arrays import Array, in_window
 from premotor.spectral.bands import BandFilter
 

@@ -13,9 +13,9 @@ from premotor.core.channels import find_channel
 from premotor.core.errors import PremotorError, listing
 from premotor.core.findings import Findings
 from premotor.dataset.electrodes.positions import Positions
-from premotor.epochs import faster, learned_limits
-from premotor.epochs.repairs import Repairs
-from premotor.epochs.settings import Rejection
+from premotor.epochs.cutting import faster, learned_limits
+from premotor.epochs.cutting.repairs import Repairs
+from premotor.epochs.definitions.settings import Rejection
 from premotor.io.arrays import Array, seeded
 
 FLAT_UV = 1e-3

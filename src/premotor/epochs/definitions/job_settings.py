@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from premotor.core.job import JobSettings
 from premotor.core.labels import Row
 from premotor.dataset.bids.recording import Recording
-from premotor.epochs.drop_entries import DroppedSpan, DroppedTrial
-from premotor.epochs.settings import EpochSettings
+from premotor.epochs.definitions.drop_entries import DroppedSpan, DroppedTrial
+from premotor.epochs.definitions.settings import EpochSettings
 
 
 @dataclass(frozen=True)

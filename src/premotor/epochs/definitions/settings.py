@@ -7,10 +7,10 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, BeforeValidator, Field, SerializationInfo, field_serializer, model_validator
 
 from premotor.core.settings import Band, Count, OneOrMore, Positive, Settings, Share, Window
-from premotor.epochs.conditions import Choice, Condition, TrialCondition, one_choice
+from premotor.epochs.definitions.conditions import Choice, Condition, TrialCondition, one_choice
 
 __all__ = ["Condition", "EpochFilter", "EpochSettings", "Rejection", "Site"]
-from premotor.epochs.cue_window import CueWindow, ReferenceWindow, seconds_of
+from premotor.epochs.definitions.cue_window import CueWindow, ReferenceWindow, seconds_of
 
 Method = Literal["faster", "autoreject"]
 

@@ -7,10 +7,10 @@ from premotor.core.errors import PremotorError
 from premotor.core.findings import Findings
 from premotor.core.job import Job
 from premotor.core.text import write_json
-from premotor.epochs.drop_finding import NoTrial, SeveralTrials, TrialTimes
-from premotor.epochs.job_settings import DroppingSettings
-from premotor.epochs.locate import locate_trials
-from premotor.epochs.steps import run_events
+from premotor.epochs.definitions.job_settings import DroppingSettings
+from premotor.epochs.output.steps import run_events
+from premotor.epochs.placing.drop_finding import NoTrial, SeveralTrials, TrialTimes
+from premotor.epochs.placing.locate import locate_trials
 
 
 def find_dropped(job: Job[DroppingSettings]) -> None:

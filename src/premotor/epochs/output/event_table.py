@@ -9,8 +9,8 @@ from premotor.core.text import write_json
 from premotor.dataset.events.delay import delayed
 from premotor.dataset.events.tables import read_events
 from premotor.dataset.reading.signals import blaming
-from premotor.epochs.event_settings import ListingSettings
-from premotor.epochs.units import wrong_unit
+from premotor.epochs.choosing.units import wrong_unit
+from premotor.epochs.definitions.event_settings import ListingSettings
 from premotor.io.tables import write_table
 
 COLUMNS = {

@@ -17,13 +17,20 @@ from premotor.dataset.bids.recording import Recording
 from premotor.dataset.events.delay import delayed
 from premotor.dataset.events.tables import read_events, recording_columns
 from premotor.dataset.reading.signals import blaming
-from premotor.epochs.cue_baseline import CueBaselines, write_levels
-from premotor.epochs.cue_places import place_baselines
-from premotor.epochs.cut import Bridged, Levels, cut_epochs
-from premotor.epochs.dropping import apply_drops
-from premotor.epochs.header import epochs_info, stated_baseline
-from premotor.epochs.job_settings import CuttingSettings
-from premotor.epochs.locate import (
+from premotor.epochs.checking.rule_checks import doubts
+from premotor.epochs.choosing.matching import reads_events
+from premotor.epochs.choosing.movements import with_movements
+from premotor.epochs.choosing.units import wrong_unit
+from premotor.epochs.cutting.cue_baseline import CueBaselines, write_levels
+from premotor.epochs.cutting.cut import Bridged, Levels, cut_epochs
+from premotor.epochs.cutting.header import epochs_info, stated_baseline
+from premotor.epochs.cutting.padding import joined, marked_artefacts, unseen_artefacts
+from premotor.epochs.cutting.rejection import Verdicts, judge_trials
+from premotor.epochs.definitions.job_settings import CuttingSettings
+from premotor.epochs.definitions.settings import EpochFilter, EpochSettings
+from premotor.epochs.placing.cue_places import place_baselines
+from premotor.epochs.placing.dropping import apply_drops
+from premotor.epochs.placing.locate import (
     PAST_ITS_STORED_TRIAL,
     TRIAL_COLUMNS,
     UNLOCKED,
@@ -33,13 +40,6 @@ from premotor.epochs.locate import (
     sample_range,
     stored_trials_advice,
 )
-from premotor.epochs.matching import reads_events
-from premotor.epochs.movements import with_movements
-from premotor.epochs.padding import joined, marked_artefacts, unseen_artefacts
-from premotor.epochs.rejection import Verdicts, judge_trials
-from premotor.epochs.rule_checks import doubts
-from premotor.epochs.settings import EpochFilter, EpochSettings
-from premotor.epochs.units import wrong_unit
 from premotor.io.arrays import Array
 from premotor.io.tables import read_table, write_table
 

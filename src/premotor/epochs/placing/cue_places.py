@@ -4,9 +4,9 @@ from collections.abc import Mapping
 
 from premotor.cleaning.cleaned import Stretch
 from premotor.core.labels import to_number
-from premotor.epochs.cue_window import CueWindow
-from premotor.epochs.locate import RunEvents, Trial, sample_range
-from premotor.epochs.settings import EpochSettings
+from premotor.epochs.definitions.cue_window import CueWindow
+from premotor.epochs.definitions.settings import EpochSettings
+from premotor.epochs.placing.locate import RunEvents, Trial, sample_range
 
 SHARED_LOCK = "an earlier cue is locked to the same moment, and an epoch has one baseline"
 

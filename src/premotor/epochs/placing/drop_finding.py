@@ -7,15 +7,15 @@ from premotor.core.errors import listing
 from premotor.core.labels import Row, to_number
 from premotor.dataset.bids.recording import Recording
 from premotor.dataset.events.delay import delay_of
-from premotor.epochs.conditions import FINDING, is_forward
-from premotor.epochs.cue_places import cue_time
-from premotor.epochs.drop_entries import DroppedTrial, seconds
-from premotor.epochs.locate import RunEvents, Trial
-from premotor.epochs.matching import Detected
-from premotor.epochs.neighbours import moment
-from premotor.epochs.selection import Selection
-from premotor.epochs.settings import EpochSettings
-from premotor.epochs.typed_times import meant_by
+from premotor.epochs.choosing.matching import Detected
+from premotor.epochs.choosing.neighbours import moment
+from premotor.epochs.choosing.selection import Selection
+from premotor.epochs.definitions.conditions import FINDING, is_forward
+from premotor.epochs.definitions.drop_entries import DroppedTrial, seconds
+from premotor.epochs.definitions.settings import EpochSettings
+from premotor.epochs.placing.cue_places import cue_time
+from premotor.epochs.placing.locate import RunEvents, Trial
+from premotor.epochs.placing.typed_times import meant_by
 
 _NEAREST = 3
 

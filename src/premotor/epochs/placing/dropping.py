@@ -10,14 +10,14 @@ from premotor.core.labels import natural_key, to_number
 from premotor.core.text import read_json
 from premotor.dataset.bids.recording import Recording
 from premotor.dataset.continuity.spans import between
-from premotor.epochs.cue_places import cue_time
-from premotor.epochs.drop_entries import DroppedSpan, is_decided
-from premotor.epochs.drop_finding import FoundDrop, marker_times
-from premotor.epochs.job_settings import CuttingSettings
-from premotor.epochs.locate import RunEvents, Trial, sample_range
-from premotor.epochs.matching import Detected
-from premotor.epochs.settings import EpochSettings
-from premotor.epochs.typed_times import SAME
+from premotor.epochs.choosing.matching import Detected
+from premotor.epochs.definitions.drop_entries import DroppedSpan, is_decided
+from premotor.epochs.definitions.job_settings import CuttingSettings
+from premotor.epochs.definitions.settings import EpochSettings
+from premotor.epochs.placing.cue_places import cue_time
+from premotor.epochs.placing.drop_finding import FoundDrop, marker_times
+from premotor.epochs.placing.locate import RunEvents, Trial, sample_range
+from premotor.epochs.placing.typed_times import SAME
 
 # A detector with other settings finds the same movement within this many seconds.
 _SAME_MOVEMENT = 0.25

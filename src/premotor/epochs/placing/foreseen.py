@@ -2,10 +2,10 @@
 
 from premotor.cleaning.cleaned import Stretch
 from premotor.dataset.survey.overview import Described
-from premotor.epochs.cue_places import place_baselines
-from premotor.epochs.locate import RunEvents, Trial, locate_trials
-from premotor.epochs.planned_selection import StatedTimeline
-from premotor.epochs.settings import EpochSettings
+from premotor.epochs.choosing.planned_selection import StatedTimeline
+from premotor.epochs.definitions.settings import EpochSettings
+from premotor.epochs.placing.cue_places import place_baselines
+from premotor.epochs.placing.locate import RunEvents, Trial, locate_trials
 
 
 def foreseen_trials(run: Described, settings: EpochSettings) -> tuple[RunEvents, list[Trial]]:

@@ -6,11 +6,11 @@ from typing import Any
 
 from premotor.cleaning.cleaned import Stretch
 from premotor.core.labels import CUES_LEFT_OUT, NOT_APPLICABLE, Row, natural_key, to_number
-from premotor.epochs.left_out import cues_left_out
-from premotor.epochs.matching import WHOLE_RUN
-from premotor.epochs.neighbours import Span
-from premotor.epochs.selection import MOVEMENT_UNKNOWN, UNSEEN, Selection
-from premotor.epochs.settings import EpochSettings
+from premotor.epochs.choosing.left_out import cues_left_out
+from premotor.epochs.choosing.matching import WHOLE_RUN
+from premotor.epochs.choosing.neighbours import Span
+from premotor.epochs.choosing.selection import MOVEMENT_UNKNOWN, UNSEEN, Selection
+from premotor.epochs.definitions.settings import EpochSettings
 
 TRIAL_COLUMNS = ("trial", "condition", "recording", "onset", "kept", "reason", "repaired", "signal_sample")
 NO_MOVEMENT = "no movement was detected to lock to"

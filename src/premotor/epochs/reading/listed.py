@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from premotor.core.labels import NOT_APPLICABLE, Row, natural_key
-from premotor.epochs.drop_entries import undecided
+from premotor.epochs.definitions.drop_entries import undecided
 from premotor.io.tables import read_table
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from premotor.core.channels import find_channel
 from premotor.core.errors import listing
 from premotor.core.findings import Findings
-from premotor.epochs.settings import Site
+from premotor.epochs.definitions.settings import Site
 from premotor.io.arrays import Array
 
 

@@ -15,17 +15,17 @@ from premotor.core.findings import Findings
 from premotor.core.job import Job
 from premotor.core.labels import Row
 from premotor.core.text import read_json
-from premotor.epochs.cue_baseline import read_levels
-from premotor.epochs.cue_reference import CueReferences, CueSignal
-from premotor.epochs.cue_window import CueWindow, ReferenceWindow
-from premotor.epochs.cut import cut_epochs
-from premotor.epochs.dropping import without_spans
-from premotor.epochs.header import epochs_info
-from premotor.epochs.listed import grouped_by_condition
-from premotor.epochs.locate import sample_range
-from premotor.epochs.repairs import Repairs
-from premotor.epochs.settings import EpochSettings, Site
-from premotor.epochs.sites import site_weights
+from premotor.epochs.cutting.cue_baseline import read_levels
+from premotor.epochs.cutting.cue_reference import CueReferences, CueSignal
+from premotor.epochs.cutting.cut import cut_epochs
+from premotor.epochs.cutting.header import epochs_info
+from premotor.epochs.cutting.repairs import Repairs
+from premotor.epochs.definitions.cue_window import CueWindow, ReferenceWindow
+from premotor.epochs.definitions.settings import EpochSettings, Site
+from premotor.epochs.placing.dropping import without_spans
+from premotor.epochs.placing.locate import sample_range
+from premotor.epochs.reading.listed import grouped_by_condition
+from premotor.epochs.reading.sites import site_weights
 from premotor.io.arrays import Array, in_window
 from premotor.io.tables import read_table
 

@@ -9,8 +9,8 @@ from premotor.core.channels import find_channel
 from premotor.core.errors import PremotorError, listing, unknown
 from premotor.core.settings import Problem
 from premotor.dataset.survey.overview import Described
-from premotor.epochs.checks import condition_problems
-from premotor.epochs.settings import Condition
+from premotor.epochs.checking.checks import condition_problems
+from premotor.epochs.definitions.settings import Condition
 from premotor.onsets.definitions.settings import Clock
 from premotor.onsets.definitions.trace import NoSignal
 from premotor.onsets.signals.clocks import consults_events, require_overlap, stated_placement

@@ -7,8 +7,8 @@ from premotor.core.errors import unknown
 from premotor.core.settings import Problem
 from premotor.dataset.bids.matching import cell_of
 from premotor.dataset.survey.overview import Dataset, Described
-from premotor.epochs.checks import condition_problems
-from premotor.epochs.movements import event_columns, event_labels
+from premotor.epochs.checking.checks import condition_problems
+from premotor.epochs.choosing.movements import event_columns, event_labels
 from premotor.onsets.checking.channel_checks import locate_channel
 from premotor.onsets.definitions.settings import LOWEST_RATE, Clock, OnsetSettings, Video
 from premotor.onsets.signals.sources import video_path

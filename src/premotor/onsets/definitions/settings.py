@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 
 from premotor.core.errors import unknown
 from premotor.core.settings import Band, Count, OneOrMore, Positive, Settings, Share, Window
-from premotor.epochs.settings import Condition
+from premotor.epochs.definitions.settings import Condition
 
 VIDEO_FIELDS = ("recording", "participant", "session", "task", "run", "acq")
 _KEYS_OF_A_SIGNAL = {

@@ -7,7 +7,7 @@ import numpy as np
 from premotor.core.errors import PremotorError
 from premotor.core.labels import NOT_APPLICABLE, Row, to_number
 from premotor.dataset.bids.marks import is_mark
-from premotor.epochs.matching import selects
+from premotor.epochs.choosing.matching import selects
 from premotor.onsets.definitions.settings import OnsetSettings
 from premotor.onsets.definitions.trace import Movement, Trace
 

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from premotor.core.job import Job
 from premotor.core.labels import NOT_APPLICABLE, Row, natural_key, to_number
-from premotor.epochs.movements import CLASSES
+from premotor.epochs.choosing.movements import CLASSES
 from premotor.io.tables import read_table
 from premotor.onsets.definitions.trace import Trace
 from premotor.onsets.output.result_settings import OverviewSettings, TraceSettings

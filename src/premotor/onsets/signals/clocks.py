@@ -13,8 +13,8 @@ from premotor.core.errors import listing
 from premotor.core.labels import Row, to_number
 from premotor.dataset.bids.recording import Recording
 from premotor.dataset.events.tables import acquired, recording_columns
-from premotor.epochs.matching import selects
-from premotor.epochs.settings import Condition
+from premotor.epochs.choosing.matching import selects
+from premotor.epochs.definitions.settings import Condition
 from premotor.onsets.definitions.settings import Clock
 from premotor.onsets.definitions.trace import NoSignal, Trace
 from premotor.onsets.signals.shared_events import NEAR_S, Fit, Piece, fit_clock, share_labels

@@ -5,7 +5,7 @@ import numpy as np
 from premotor.core.errors import PremotorError
 from premotor.core.labels import to_number
 from premotor.dataset.bids.matching import cell_of
-from premotor.epochs.matching import selects
+from premotor.epochs.choosing.matching import selects
 from premotor.io.arrays import Array
 from premotor.onsets.definitions.settings import Clock, Video
 from premotor.onsets.definitions.trace import NoSignal, Trace, rising_edges

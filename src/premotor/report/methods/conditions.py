@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Mapping
 
 from premotor.dataset.bids.matching import Pattern, Wanted
-from premotor.epochs.conditions import Choice, Selector, TrialCondition, is_forward
-from premotor.epochs.settings import EpochSettings
+from premotor.epochs.definitions.conditions import Choice, Selector, TrialCondition, is_forward
+from premotor.epochs.definitions.settings import EpochSettings
 from premotor.prose.words import joined, number, span
 
 

@@ -4,8 +4,8 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 
-from premotor.epochs.drop_entries import DROPPED_SPAN, DROPPED_TRIAL
-from premotor.epochs.settings import EpochSettings, Rejection
+from premotor.epochs.definitions.drop_entries import DROPPED_SPAN, DROPPED_TRIAL
+from premotor.epochs.definitions.settings import EpochSettings, Rejection
 from premotor.prose.cue_window import reference_span
 from premotor.prose.facts import Facts, Reference
 from premotor.prose.filters import zero_phase_filter

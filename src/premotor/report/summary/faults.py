@@ -6,7 +6,7 @@ from premotor.cleaning import faults as cleaning
 from premotor.core.labels import Row
 from premotor.dataset.bids import faults as dataset
 from premotor.dataset.electrodes import position_faults
-from premotor.epochs import faults as epochs
+from premotor.epochs.definitions import faults as epochs
 from premotor.onsets.definitions import faults as onsets
 
 FAULTS = dataset.FAULTS | position_faults.FAULTS | cleaning.FAULTS | onsets.FAULTS | epochs.FAULTS

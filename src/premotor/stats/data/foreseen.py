@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from premotor.analyses._shared.base import Context
-from premotor.epochs.planned_selection import planned_events, runs_to_cut
+from premotor.epochs.choosing.planned_selection import planned_events, runs_to_cut
 from premotor.stats.data.cells import PARTICIPANT, distinct
 from premotor.stats.data.reading import epochs_of
 

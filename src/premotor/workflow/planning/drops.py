@@ -5,8 +5,8 @@ from dataclasses import replace
 
 from premotor.config.messages import describe
 from premotor.core.errors import PremotorError
-from premotor.epochs.drop_entries import DroppedTrial
-from premotor.epochs.job_settings import CuttingSettings, DroppingSettings
+from premotor.epochs.definitions.drop_entries import DroppedTrial
+from premotor.epochs.definitions.job_settings import CuttingSettings, DroppingSettings
 from premotor.workflow.planning.plan import Plan
 from premotor.workflow.planning.sharing import AlternativePlan
 from premotor.workflow.planning.steps import SESSION_FILE, PlannedJob, Step, Unit
@@ -28,7 +28,7 @@ def plan_drops(
         if entries := {name: drops for name, drops in _entries(plan, unit) if name in cut}:
             jobs[unit] = _of_main(plan, unit, entries) or _job(plan, unit, cleaning, onsets, own, entries)
     outputs = {"dropped": f"{SESSION_FILE}_desc-decided_drops.json"}
-    return plan.add(_KIND, "epochs", "premotor.epochs.drop_step:find_dropped", outputs, jobs) if jobs else None
+    return plan.add(_KIND, "epochs", "premotor.epochs.output.drop_step:find_dropped", outputs, jobs) if jobs else None
 
 
 def _entries(plan: Plan, unit: Unit) -> Iterator[tuple[str, list[DroppedTrial]]]:
@@ -85,7 +85,7 @@ def _check(plan: Plan) -> None:
     study = plan.study
     if not any(drops.trials for drops in study.context.drops.values()):
         return
-    from premotor.epochs.drop_checks import drop_problems  # MNE takes most of a second to import.
+    from premotor.epochs.checking.drop_checks import drop_problems  # MNE takes most of a second to import.
 
     problems = list(drop_problems(study.dataset, study.config.epochs, study.config.onsets, study.context.drops))
     if fatal := [problem for problem in problems if problem.fatal]:

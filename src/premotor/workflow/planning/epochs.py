@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass, replace
 
-from premotor.epochs.drop_entries import Drops
-from premotor.epochs.job_settings import CuttingSettings
-from premotor.epochs.planned_selection import personal_cells
+from premotor.epochs.choosing.planned_selection import personal_cells
+from premotor.epochs.definitions.drop_entries import Drops
+from premotor.epochs.definitions.job_settings import CuttingSettings
 from premotor.workflow.planning.drops import plan_drops
 from premotor.workflow.planning.plan import Plan
 from premotor.workflow.planning.steps import SESSION_FILE, PlannedJob, Step, Unit
@@ -72,4 +72,4 @@ def _plan_set(plan: Plan, name: str, jobs: dict[Unit, PlannedJob], drops: Step |
         "trials": f"{SESSION_FILE}_desc-{name}_trials.tsv",
         "findings": f"{SESSION_FILE}_desc-{name}_counts.json",
     }
-    return plan.add("epochs_{epochs}", "epochs", "premotor.epochs.steps:make_epochs", outputs, jobs, name)
+    return plan.add("epochs_{epochs}", "epochs", "premotor.epochs.output.steps:make_epochs", outputs, jobs, name)

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from premotor.epochs.event_settings import ListingSettings
+from premotor.epochs.definitions.event_settings import ListingSettings
 from premotor.workflow.planning.plan import Plan
 from premotor.workflow.planning.steps import SESSION_FILE, PlannedJob, Step
 
@@ -18,4 +18,4 @@ def plan_events(plan: Plan, cleaning: Step) -> Step:
         jobs[unit] = PlannedJob(inputs, ListingSettings(recordings))
     # BIDS wants a task in the name of a table of events, and the cleaned signal holds all of a session's.
     outputs = {"events": f"{SESSION_FILE}_task-all_desc-clean_events.tsv"}
-    return plan.add("list_events", "epochs", "premotor.epochs.event_table:write_events", outputs, jobs)
+    return plan.add("list_events", "epochs", "premotor.epochs.output.event_table:write_events", outputs, jobs)
