@@ -84,7 +84,8 @@ def parsing_once(folder: Path) -> Iterator[None]:
     known = len(_parsed)
     yield
     if len(_parsed) > known:
-        write_whole(file, json.dumps(_parsed))
+        with suppress(OSError):
+            write_whole(file, json.dumps(_parsed))
 
 
 def running_versions(libraries: Iterable[str]) -> dict[str, str]:
