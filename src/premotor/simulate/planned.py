@@ -1,5 +1,6 @@
 """The simulated dataset as it will be, known before any of it is written."""
 
+from functools import lru_cache
 from pathlib import Path
 
 from premotor.core.labels import Row, format_cell
@@ -11,6 +12,13 @@ from premotor.simulate.settings import SimulateSettings
 
 
 def planned_dataset(settings: SimulateSettings, seed: int, root: Path) -> Dataset:
+    return _planned(settings.model_dump_json(), seed, root)
+
+
+@lru_cache(maxsize=1)
+def _planned(given: str, seed: int, root: Path) -> Dataset:
+    """Each alternative asks for the same dataset again."""
+    settings = SimulateSettings.model_validate_json(given)
     participants = participant_ids(settings)
     sessions = [(one, session) for one in participants for session in sorted(sessions_of(settings, one))]
     runs = [run for participant, session in sessions for run in runs_of(settings, seed, participant, session)]

@@ -69,6 +69,8 @@ class Context:
     flip: Mapping[str, str | list[str]] = field(default_factory=dict)
     drops: Mapping[str, Drops] = field(default_factory=dict)
     """What the decisions file drops, by recording."""
+    held_conditions: dict[str, dict[tuple[str, str], set[str]]] = field(default_factory=dict, init=False, compare=False)
+    """By set of epochs and session, the conditions that have events. The first test that asks fills it."""
 
     @property
     def sfreq(self) -> float | None:

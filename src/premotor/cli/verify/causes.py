@@ -1,10 +1,14 @@
 """Why two results differ, from the records that their jobs left."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from graphlib import TopologicalSorter
 from pathlib import Path
 from typing import Any
 
+from pydantic import ValidationError
+
+from premotor.config.model import Config
 from premotor.core.errors import listing
 from premotor.core.text import read_json
 from premotor.workflow.cache import records
@@ -85,6 +89,9 @@ def _in_order_of_flow(runs: list[dict[str, Record]]) -> list[str]:
 def read_config(results: Path) -> Record:
     """Without the keys that only say where files lie."""
     config = read_json(path) if (path := results / "config.json").exists() else {}
+    # An earlier release's lacks the keys that came later, whose defaults are no change of settings.
+    with suppress(ValidationError):
+        config = Config.model_validate(config).plain()
     return {key: value for key, value in config.items() if key not in ("bids_root", "decisions")}
 
 

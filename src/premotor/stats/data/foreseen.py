@@ -25,8 +25,8 @@ def conditions_by_session(analysis: str, context: Context) -> Iterator[tuple[str
     if not (name := epochs_of(analysis, context)):
         return
     epochs = context.epochs[name]
-    held: dict[tuple[str, str], set[str]] = {}
-    for run in runs_to_cut(epochs, context.dataset):
+    held = context.held_conditions.setdefault(name, {})
+    for run in [] if held else runs_to_cut(epochs, context.dataset):
         own = held.setdefault((run.recording.participant, run.recording.session), set())
         own.update(label for label, events in planned_events(epochs, name, run).items() if events)
     for (participant, _), labels in held.items():
