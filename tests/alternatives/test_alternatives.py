@@ -190,7 +190,7 @@ def test_adding_an_alternative_leaves_the_others_alone(compared):
     assert planned_jobs(compared) == set()
     both = NO_ICA | {"statistics": {"hands": {"where": {"site": "C3"}}}}
     config = CONFIG | {"alternatives": {"first": both, "window": WINDOW, "without": NO_ICA}}
-    own = {f"{step}, for an alternative" for step in ("test hands", "exclusions", "report")}
+    own = {f"{step}, for an alternative" for step in ("test hands", "draw_figures cnv", "exclusions", "report")}
     assert planned_jobs(compared, config) == own | {"lay_out_alternative first", "compare_alternatives", "report"}
 
 

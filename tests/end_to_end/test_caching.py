@@ -59,7 +59,9 @@ def test_reordered_keys_and_written_out_defaults_rerun_nothing(study):
         ("analyses.cnv.means.late", [-0.3, 0], jobs(["cnv_measure"]) | AFTER_MEASURES),
         ("epochs.move.reject", {"absolute_uv": 100}, jobs(FROM_EPOCHS) | AFTER_EPOCHS),
         ("cleaning.highpass", 0.2, jobs(FROM_APPLY) | AFTER_EPOCHS),
-        ("statistics.hands.where.site", "C3", {"test hands", "exclusions", "report"}),
+        # The analysis's first figure shows the site that is tested.
+        ("statistics.hands.where.site", "C3", {"test hands", "draw_figures cnv", "exclusions", "report"}),
+        ("statistics.hands.alpha", 0.01, {"test hands", "exclusions", "report"}),
     ],
 )
 def test_a_changed_setting_reruns_its_step_and_what_follows(study, key, value, expected):

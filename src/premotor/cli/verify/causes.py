@@ -25,7 +25,8 @@ def find_causes(published: Path, rerun: Path) -> dict[str, str]:
     if not before or not after:
         return causes
     config_changes = list(_changed_keys(read_config(published), read_config(rerun)))
-    for job in _in_order_of_flow([before, after]):
+    # Figures come last, as no number that is compared comes from them.
+    for job in sorted(_in_order_of_flow([before, after]), key=lambda job: job.endswith("_figures") or job == "report"):
         if job in before and job in after:
             found = list(_compare(before[job], after[job], config_changes))
         else:
