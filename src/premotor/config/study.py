@@ -30,9 +30,8 @@ from premotor.dataset.bids.renaming import renames_of
 from premotor.dataset.bids.selection import excluded_by, is_named, is_wanted, selection_problems
 from premotor.dataset.survey.overview import Dataset, describe_dataset, with_delay, with_renames
 from premotor.dataset.survey.rename_checks import rename_problems
+from premotor.io.formats import SIMULATED_FOLDER
 from premotor.simulate.planned import planned_dataset
-
-SIMULATED_FOLDER = "sourcedata/simulated"
 
 
 @dataclass(frozen=True)

@@ -13,6 +13,11 @@ FORMAT_KEY = "format_version"
 FORMAT_FILE = "format.json"
 DESCRIPTION_FILE = "dataset_description.json"
 IGNORE_FILE = ".bidsignore"
+RECORDS_FOLDER = "provenance"
+SHARED_FOLDER = "alternatives/_shared"
+SIMULATED_FOLDER = "sourcedata/simulated"
+# While it exists, the jobs that `--touch` let stand count as up to date.
+TOUCHED_FILE = f"{RECORDS_FOLDER}/touched.txt"
 
 _FIRST_LINE = "# What BIDS does not define. premotor rewrites this part."
 _LAST_LINE = "# Add your own lines below."

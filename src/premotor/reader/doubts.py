@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 
 from premotor.core.errors import listing
-from premotor.reader.records import FOLDER, TOUCH_MARK, Records
+from premotor.io.formats import RECORDS_FOLDER, TOUCHED_FILE
+from premotor.reader.records import Records
 
 QUALITY = "tables/quality.tsv"
 _CURE = "Run the study to its end before you use them."
@@ -16,8 +17,8 @@ def doubts(records: Records, what: str, files: list[str], summed_up_in: str | No
     if touched:
         yield (
             f"{what} were made with other settings, code or inputs than config.json says, as --touch kept the "
-            f"results of {listing(sorted({job.step for job in touched}))}. {FOLDER}/ says with which. "
-            f"Before you use them, delete {TOUCH_MARK} in the study's results and run again."
+            f"results of {listing(sorted({job.step for job in touched}))}. {RECORDS_FOLDER}/ says with which. "
+            f"Before you use them, delete {TOUCHED_FILE} in the study's results and run again."
         )
     if outrun := sorted(job.name for job in jobs if records.is_outrun(job) and job not in touched):
         yield (

@@ -7,14 +7,14 @@ from typing import TypeVar
 
 from premotor.core.errors import PremotorError, did_you_mean
 from premotor.core.labels import NOT_APPLICABLE, natural_key
-from premotor.io.formats import FORMAT_FILE, results_format_fault
-from premotor.reader.records import FOLDER, Records
+from premotor.io.formats import FORMAT_FILE, RECORDS_FOLDER, results_format_fault
+from premotor.reader.records import Records
 
 T = TypeVar("T")
 Whose = tuple[str, str]
 """A participant and a session, either of which may be `n/a`."""
 
-_SIGNS = (FORMAT_FILE, FOLDER, "tables/quality.tsv")
+_SIGNS = (FORMAT_FILE, RECORDS_FOLDER, "tables/quality.tsv")
 _HOMES = ("group", "sub-*", "sub-*/eeg", "sub-*/ses-*/eeg")
 
 

@@ -10,10 +10,9 @@ from pathlib import Path
 from typing import Any
 
 from premotor.core.lineage import joint_lineage
+from premotor.io.formats import RECORDS_FOLDER, SHARED_FOLDER, SIMULATED_FOLDER, TOUCHED_FILE
 
-FOLDER = "provenance"
-TOUCH_MARK = f"{FOLDER}/touched.txt"
-_SIMULATED = "sourcedata/simulated/"
+_SIMULATED = f"{SIMULATED_FOLDER}/"
 _COMPARISON = "premotor.alternatives.steps:compare"
 _MOST_GUESSES = 64
 
@@ -43,7 +42,7 @@ class Ran:
 
 def state_of(folder: Path) -> State:
     """When each folder of records last changed, as it does whenever a job starts or ends."""
-    state, waiting = [], [str(folder / FOLDER)]
+    state, waiting = [], [str(folder / RECORDS_FOLDER)]
     while waiting:
         with suppress(OSError), os.scandir(place := waiting.pop()) as entries:
             state.append((place, Path(place).stat().st_mtime_ns))
@@ -74,7 +73,7 @@ class Records:
         seen = set(jobs)
         for job in jobs:
             # What a shared job read is named without its home, so the trail ends there.
-            for name in job.inputs if job.path.startswith(FOLDER) else ():
+            for name in job.inputs if job.path.startswith(RECORDS_FOLDER) else ():
                 if (found := self._candidates(name)) and found[0] not in seen:
                     seen.add(found[0])
                     jobs.append(found[0])
@@ -83,12 +82,12 @@ class Records:
     def touched(self, jobs: Iterable[Ran]) -> list[Ran]:
         """Those that `--touch` let stand for something other than what they ran."""
         homes = [self._folder, *(self._folder.parents[1:2] if self._is_alternative else ())]
-        return [job for job in jobs if job.is_touched] if any((home / TOUCH_MARK).exists() for home in homes) else []
+        return [job for job in jobs if job.is_touched] if any((home / TOUCHED_FILE).exists() for home in homes) else []
 
     def is_outrun(self, job: Ran) -> bool:
         """Whether the jobs that made its inputs have since run in another way, or have lost their records."""
         if job not in self._verdicts:
-            self._verdicts[job] = job.path.startswith(FOLDER) and not self._follows(job)
+            self._verdicts[job] = job.path.startswith(RECORDS_FOLDER) and not self._follows(job)
         return self._verdicts[job]
 
     def _follows(self, job: Ran) -> bool:
@@ -106,9 +105,9 @@ class Records:
 
     def _candidates(self, name: str) -> list[Ran]:
         """Nearly always one. A step that has been renamed leaves its old record too, and the likeliest comes first."""
-        if name not in self._makers and name.startswith("results:alternatives/_shared/"):
+        if name not in self._makers and name.startswith(f"results:{SHARED_FOLDER}/"):
             home = "/".join(name.removeprefix("results:").split("/")[:4])
-            self._read(f"{self._folder}/{home}/{FOLDER}", f"{home}/")
+            self._read(f"{self._folder}/{home}/{RECORDS_FOLDER}", f"{home}/")
         if len(found := self._makers.get(name, [])) < 2:
             return found
         file = name.removeprefix("results:")

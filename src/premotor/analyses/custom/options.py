@@ -1,7 +1,5 @@
 """The options of a lab's function, with the types that they were written in."""
 
-import hashlib
-import json
 import math
 import re
 from collections.abc import Iterator
@@ -19,10 +17,6 @@ _TRUTHS = {"true": True, "false": False}
 def typed_options(given: Any) -> Any:
     """`options: null` gives none, so that an alternative can drop those of the main analysis."""
     return {} if given is None else _typed(given)
-
-
-def options_digest(options: dict[str, Any]) -> str:
-    return hashlib.sha256(json.dumps(options, sort_keys=True).encode()).hexdigest()[:16]
 
 
 def _typed(given: Any) -> Any:

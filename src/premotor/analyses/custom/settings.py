@@ -10,8 +10,9 @@ from pydantic import AfterValidator, BeforeValidator
 from premotor.analyses._shared.base import RESULTS, RUN_FILE, Analysis, Context, Planning, Stage
 from premotor.analyses._shared.stage_settings import StageSettings
 from premotor.analyses.custom.checks import code_problems
-from premotor.analyses.custom.options import misleading_words, options_digest, typed_options
+from premotor.analyses.custom.options import misleading_words, typed_options
 from premotor.analyses.custom.sources import Sources, read_sources
+from premotor.core.digest import content_digest
 from premotor.core.settings import AnyNumberOf, Problem
 from premotor.io.tables import ANY_MEASURE
 
@@ -62,7 +63,7 @@ class Custom(Analysis):
             analysis=self,
             code=sources.digest,
             libraries=sources.libraries,
-            options=options_digest(self.options),
+            options=content_digest(self.options),
             **planning.shared,
         )
 

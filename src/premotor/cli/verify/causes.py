@@ -11,6 +11,7 @@ from pydantic import ValidationError
 from premotor.config.model import Config
 from premotor.core.errors import listing
 from premotor.core.text import read_json
+from premotor.io.formats import RECORDS_FOLDER, TOUCHED_FILE
 from premotor.workflow.cache import records
 from premotor.workflow.cache.records import Record
 from premotor.workflow.cache.standing import TOUCHED
@@ -41,7 +42,7 @@ def find_causes(published: Path, rerun: Path) -> dict[str, str]:
 
 
 def touched_jobs(results: Path) -> list[str]:
-    if not (results / records.TOUCHED_FILE).exists():
+    if not (results / TOUCHED_FILE).exists():
         return []
     return [job for job, record in _read_records(results).items() if TOUCHED in record and job != "report"]
 
@@ -56,7 +57,7 @@ def left_over(results: Path) -> set[str]:
 
 
 def _every_record(results: Path) -> dict[str, Record]:
-    return {path.stem: read_json(path) for path in sorted((results / records.FOLDER).rglob("*.json"))}
+    return {path.stem: read_json(path) for path in sorted((results / RECORDS_FOLDER).rglob("*.json"))}
 
 
 def _read_records(results: Path) -> dict[str, Record]:

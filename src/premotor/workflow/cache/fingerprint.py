@@ -53,11 +53,6 @@ class _Module:
     imports: frozenset[str]
 
 
-def content_digest(content: object, length: int = 16) -> str:
-    """A short name for plain values, whatever the order of their keys."""
-    return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()[:length]
-
-
 @cache
 def code_fingerprint(function: str) -> dict[str, Any]:
     """A digest of the function's module and all of ours that it imports, and the versions of their libraries."""

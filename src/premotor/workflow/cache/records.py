@@ -13,13 +13,11 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
+from premotor.core.digest import content_digest
 from premotor.core.text import write_json
-from premotor.workflow.cache.fingerprint import content_digest, running_versions
+from premotor.io.formats import SHARED_FOLDER
+from premotor.workflow.cache.fingerprint import running_versions
 
-FOLDER = "provenance"
-# While it exists, the jobs that `--touch` let stand count as up to date.
-TOUCHED_FILE = f"{FOLDER}/touched.txt"
-SHARED_FOLDER = "alternatives/_shared"
 _HOME = re.compile(f"^{SHARED_FOLDER}/[^/]+/[^/]+/")
 Record = dict[str, Any]
 

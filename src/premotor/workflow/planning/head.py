@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
+from premotor.core.digest import content_digest
 from premotor.core.job import JobSettings
 from premotor.head.settings import TALAIRACH, HeadSettings, TemplateSettings
-from premotor.workflow.cache.fingerprint import content_digest
 from premotor.workflow.planning.plan import Plan
 from premotor.workflow.planning.steps import GROUP, PlannedJob, Unit
 

@@ -4,7 +4,7 @@ from contextlib import suppress
 
 from premotor.core.errors import PremotorError, listing
 from premotor.core.text import read_json
-from premotor.workflow.cache import records
+from premotor.io.formats import RECORDS_FOLDER
 from premotor.workflow.planning.plan import Plan
 
 
@@ -15,7 +15,7 @@ def leftovers(plan: Plan) -> list[str]:
         for path in plan.results.glob("alternatives/*/choices.json")
         if str(path) not in plan.makers
     ]
-    for record in (plan.results / records.FOLDER).glob("*.json"):
+    for record in (plan.results / RECORDS_FOLDER).glob("*.json"):
         if str(record) not in plan.makers:
             with suppress(PremotorError):
                 outputs = read_json(record).get("outputs", [])

@@ -9,9 +9,10 @@ from typing import Any
 from premotor.config.study import Study
 from premotor.core.lineage import joint_lineage
 from premotor.dataset.survey.overview import Described
+from premotor.io.formats import TOUCHED_FILE
 from premotor.plotting.palette import condition_colours
 from premotor.report.summary.job_settings import Section
-from premotor.workflow.cache.records import TOUCHED_FILE, Places, Record, read_record
+from premotor.workflow.cache.records import Places, Record, read_record
 from premotor.workflow.cache.standing import Expected
 from premotor.workflow.planning.steps import GROUP, PlannedJob, Step, Unit
 

@@ -7,8 +7,8 @@ inputs, so that it belongs to no one alternative, and adding or renaming one mov
 from dataclasses import replace
 
 from premotor.config.study import Study
-from premotor.workflow.cache.fingerprint import content_digest
-from premotor.workflow.cache.records import SHARED_FOLDER
+from premotor.core.digest import content_digest
+from premotor.io.formats import SHARED_FOLDER
 from premotor.workflow.planning.plan import Plan
 from premotor.workflow.planning.steps import Step, Unit
 

@@ -11,7 +11,7 @@ from typing import Any
 from premotor.core.job import JobSettings, plain, session_label
 from premotor.core.labels import NOT_APPLICABLE
 from premotor.core.settings import Settings
-from premotor.workflow.cache import records
+from premotor.io.formats import RECORDS_FOLDER
 from premotor.workflow.cache.fingerprint import code_fingerprint
 
 SESSION_FILE = "{folder}/eeg/{label}"
@@ -122,7 +122,7 @@ def marked(kind: str) -> str:
 
 
 def record_pattern(name: str, of_group: bool) -> str:
-    return f"{records.FOLDER}/{_whose(of_group)}{name}.json"
+    return f"{RECORDS_FOLDER}/{_whose(of_group)}{name}.json"
 
 
 def log_pattern(name: str, of_group: bool) -> str:

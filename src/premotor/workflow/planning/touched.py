@@ -1,6 +1,7 @@
 """The jobs that `--touch` lets stand, though their settings, code or inputs have changed."""
 
 from premotor.core.errors import listing
+from premotor.io.formats import TOUCHED_FILE
 from premotor.report.summary.job_settings import TOUCH_WARNING
 from premotor.workflow.cache import records
 from premotor.workflow.cache.standing import TOUCHED
@@ -16,7 +17,7 @@ Their records have an entry `touched`. Delete this file, and the next run makes 
 def accept(plan: Plan, jobs: list[tuple[Step, Unit]]) -> None:
     for step, unit in jobs:
         if record := records.read_record(step.record_file(unit)):
-            (plan.results / records.TOUCHED_FILE).write_text(_EXPLANATION, encoding="utf-8")
+            (plan.results / TOUCHED_FILE).write_text(_EXPLANATION, encoding="utf-8")
             plan.expected(step, unit).accept(record)
 
 
@@ -29,7 +30,7 @@ def touched_warnings(plan: Plan) -> list[str]:
         return []
     return [
         f"{TOUCH_WARNING} {listing(names)}, which were made with other settings, code or inputs than today's. "
-        f"Before you publish, delete {records.TOUCHED_FILE} in the results and run again."
+        f"Before you publish, delete {TOUCHED_FILE} in the results and run again."
     ]
 
 

@@ -8,6 +8,7 @@ import sys
 import time
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import chdir
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -106,10 +107,10 @@ class PlannedStudy:
     @property
     def further_tables(self) -> str:
         """The constraint on their paths under the results."""
-        return one_of(self._further_tables())
+        return one_of(self._table_makers)
 
     def maker_of_table(self, wildcards: Any) -> str:
-        return self._further_tables()[wildcards.table]
+        return self._table_makers[wildcards.table]
 
     def start(self) -> None:
         self._stale.announce()
@@ -138,18 +139,19 @@ class PlannedStudy:
     def _records(self, steps: list[Step]) -> list[str]:
         """With the further tables, so that `--summary` and `--delete-all-output` know them."""
         records = dict.fromkeys(step.record_file(unit) for step in steps for unit in step.jobs)
-        further = [path for path, record in self._plan.further_tables.items() if record in records]
-        return [*records, *(path for path in further if not self._plan.makers[path][0].homes)]
+        return [*records, *(path for path, record in self._main_tables.items() if record in records)]
 
-    def _further_tables(self) -> dict[str, str]:
-        """Each with the record of the job that writes it, or that links it into an alternative's folder."""
+    @cached_property
+    def _main_tables(self) -> dict[str, str]:
+        """The further tables of the main analysis, each with the record of the job that writes it."""
         plan = self._plan
-        tables = {
-            plan.places.in_layout(path): record
-            for path, record in plan.further_tables.items()
-            if not plan.makers[path][0].homes
-        }
-        return tables | plan.laid_out_tables
+        return {path: record for path, record in plan.further_tables.items() if not plan.makers[path][0].homes}
+
+    @cached_property
+    def _table_makers(self) -> dict[str, str]:
+        """By their place in the results, and with those that a job links into an alternative's folder."""
+        in_layout = self._plan.places.in_layout
+        return {in_layout(path): record for path, record in self._main_tables.items()} | self._plan.laid_out_tables
 
     def _honour_touch(self, folder: Path) -> None:
         if self._call.is_touching:

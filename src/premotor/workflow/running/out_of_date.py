@@ -21,7 +21,8 @@ MOST_LINES_SHOWN = 8
 
 class OutOfDate:
     def __init__(self, plan: Plan, judge: bool) -> None:
-        found = ((step, unit, plan.why_stale(step, unit)) for step in plan.steps * judge for unit in step.jobs)
+        steps = plan.steps if judge else []
+        found = ((step, unit, plan.why_stale(step, unit)) for step in steps for unit in step.jobs)
         self.jobs = {step.record_file(unit): (step, unit, reason) for step, unit, reason in found if reason}
         if self.jobs or not NOTE.exists():
             self._write_note()

@@ -12,10 +12,10 @@ from typing import Any, Literal
 from snakemake.io import ancient, directory
 
 from premotor.config.links import SCRATCH
+from premotor.core.digest import content_digest
 from premotor.core.errors import PremotorError, listing
 from premotor.core.text import is_dangling, write_whole
-from premotor.workflow.cache import records
-from premotor.workflow.cache.fingerprint import content_digest
+from premotor.io.formats import SHARED_FOLDER
 from premotor.workflow.planning.plan import Plan
 from premotor.workflow.planning.resources import Needs
 from premotor.workflow.planning.steps import BLANK, GROUP, Step, Unit, log_pattern, marked, record_pattern
@@ -94,7 +94,7 @@ class RuleJobs:
     @property
     def wildcards(self) -> dict[str, str]:
         """Only this study's names fit, so that a lab's own rules can write beside ours."""
-        homes = {f"{records.SHARED_FOLDER}/{re.escape(s.family)}/[0-9a-f]+/" if s.homes else "" for s in self.steps}
+        homes = {f"{SHARED_FOLDER}/{re.escape(s.family)}/[0-9a-f]+/" if s.homes else "" for s in self.steps}
         own = {self._wildcard: one_of(step.subject for step in self.steps)} if self._wildcard else {}
         home = f"(?:{'|'.join(sorted(homes)) if homes else '(?!)'})"
         return {"home": home, "folder": r"sub-[^/]+(/ses-[^/]+)?", "label": r"sub-[^/_]+(_ses-[^/_]+)?", **own}
